@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,6 +7,8 @@ import pytest
 from aisflow.analyses.transfer.group import compare_transfer
 from aisflow.analyses.transfer.subject import TransferShard, delays_in_samples, transfer_shard
 from aisflow.errors import StudyError
+from aisflow.measures.transfer import delay_scans, transfer_entropy
+from aisflow.seeds import derive_seed
 from support.coupled import autoregressive, driven_pair
 from support.rates import assert_nominal_rate
 from support.regions import (
@@ -64,6 +68,34 @@ def test_finds_the_direction_the_delay_and_the_stronger_condition(planted):
     assert contrast.loc["y", "difference"] > 0
     assert contrast["linked"].to_dict() == {"x": False, "y": True}
     assert not contrast["circular"].any()
+
+
+@pytest.mark.parametrize("faes", [False, True])
+def test_shared_searches_and_skipped_scans_change_no_value(faes):
+    """Against every estimate made on its own. White signals often need Faes' scan at rivals."""
+    regions, delays, n_surrogates = driven(0, (0.9, 0.0)), range(1, 6), 6
+    table = estimate(regions, 0, 2, faes=faes, surrogates=n_surrogates).subjects
+    source, target = regions.courses
+    pairs = [
+        [regions.courses[name][rows] for name in (source, target)]
+        for rows in regions.trials.values()
+    ]
+    seed = derive_seed(0, "transfer", regions.subject, source, target)
+    settings = dict(zip(("dim", "tau"), regions.embeddings[target], strict=True), seed=seed)
+    rng = np.random.default_rng(derive_seed(seed, "surrogates"))
+
+    def at_best_delay(pairs):
+        scan = partial(delay_scans, longest=5, source_dim=1, **settings)
+        scans = [
+            [[scan([y], x, delays=[delay], faes=on).item() for delay in delays] for y, x in pairs]
+            for on in {False, faes}
+        ]
+        delay = delays[np.mean(scans, axis=1).min(axis=0).argmax()]
+        return [transfer_entropy(y, x, delay=delay, faes=faes, **settings) for y, x in pairs]
+
+    null = [at_best_delay([(rng.permutation(y), x) for y, x in pairs]) for _ in range(n_surrogates)]
+    assert table["te"].tolist() == at_best_delay(pairs)
+    np.testing.assert_allclose(table["surrogate"], np.mean(null, axis=0), rtol=0, atol=1e-15)
 
 
 def test_regions_from_the_same_contrast_are_circular(planted):

@@ -1,8 +1,10 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.stats import binom
 
-from aisflow.measures.transfer import delay_scan, transfer_entropy
+from aisflow.measures.transfer import delay_scans, transfer_entropy
 from support import brute_force
 from support.awkward_signals import KINDS, autoregressive, awkward
 
@@ -44,11 +46,21 @@ def test_autoregressive_closed_form(estimator, tolerance, faes):
 
 @pytest.mark.parametrize("faes", [False, True])
 def test_scan_finds_the_delay_on_common_target_samples(faes):
-    scan = delay_scan(Y, X, 1, 1, range(1, 7), faes=faes, noise=0)
+    (scan,) = delay_scans([Y], X, 1, 1, range(1, 7), faes=faes, noise=0)
     assert scan.argmax() + 1 == 3
     for delay, value in enumerate(scan, start=1):
         y, x = Y[:, 6 - delay :], X[:, 6 - delay :]
         assert value == transfer_entropy(y, x, 1, 1, delay, faes=faes, noise=0)
+
+
+@pytest.mark.parametrize("faes", [False, True])
+@pytest.mark.parametrize("kind", ["smooth", "quantised", "spike"])
+def test_scans_of_many_sources_equal_single_estimates_to_the_bit(kind, faes, monkeypatch):
+    monkeypatch.setattr("aisflow.measures.information._MOST_VALUES", 1)  # several batches
+    x, *sources = awkward(kind, (8, 5, 300), np.random.default_rng(0))
+    scan = partial(delay_scans, target=x, dim=2, tau=2, faes=faes, source_dim=1, theiler=2)
+    single = [[scan([y], delays=[d], longest=5).item() for d in range(1, 6)] for y in sources]
+    np.testing.assert_array_equal(scan(sources, delays=range(1, 6)), single)
 
 
 def rejections(make_pair, n_runs, faes):
@@ -115,8 +127,8 @@ def test_faes_correction_does_not_cover_two_mixed_autocorrelated_sources():
         (lambda: transfer_entropy(Y, X, faes="no"), "faes must"),
         (lambda: transfer_entropy(Y, X, estimator="kernel"), "estimator must"),
         (lambda: transfer_entropy(Y[0], X[0], theiler=60), "Theiler window"),
-        (lambda: delay_scan(Y, X, 1, 1, []), "delays is empty"),
-        (lambda: delay_scan(Y, X, 1, 1, 3), "delays must"),
+        (lambda: delay_scans([Y], X, 1, 1, []), "delays is empty"),
+        (lambda: delay_scans([Y], X, 1, 1, 3), "delays must"),
     ],
 )
 def test_bad_input_is_named(call, cause):

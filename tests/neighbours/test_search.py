@@ -4,56 +4,58 @@ import numpy as np
 import pytest
 
 from aisflow.neighbours import search
-from aisflow.neighbours.grid import FINE
+from aisflow.neighbours.grid import EXACT
 from aisflow.neighbours.line import count_on_line
 from aisflow.neighbours.prediction import prediction_errors
 from aisflow.neighbours.tree import tree_order
+from aisflow.neighbours.variants import variant_counts
 from support import brute_force
 from support.awkward_signals import KINDS, awkward
 
 
-def assert_exact(columns, n_shared, n_first, trial_length, theiler, points=None, **size):
-    radii, counts = search.neighbourhoods(
-        columns,
-        n_shared=n_shared,
-        n_first=n_first,
-        n_counted=3 if n_shared + n_first < len(columns) else 2,
-        trial_length=trial_length,
-        theiler=theiler,
-        **size,
-    )
-    points = np.arange(columns.shape[1]) if points is None else points
-    shared, first, second = (
+def spaces(columns, trial_length, theiler, points=None):
+    """Return the marginal and the joint distances, by brute force."""
+    return [
         brute_force.distances(block, trial_length, theiler, points)
-        for block in np.split(columns, [n_shared, n_shared + n_first])
+        for block in (columns[:-1], columns)
+    ]
+
+
+def assert_exact(columns, k, trial_length, theiler, points=None):
+    trials = {"trial_length": trial_length, "theiler": theiler}
+    points = np.arange(columns.shape[1]) if points is None else points
+    marginal, joint = spaces(columns, trial_length, theiler, points)
+    radii, in_marginal = search.kth_neighbours(columns, k, **trials)
+    np.testing.assert_array_equal(radii[points], np.partition(joint, k - 1, axis=1)[:, k - 1])
+    expected = [(space < radii[points, None]).sum(axis=1) for space in (marginal, joint)]
+    np.testing.assert_array_equal(in_marginal[points], expected[0])
+    np.testing.assert_array_equal(
+        search.count_within(columns, radii, **trials)[:, points], expected
     )
-    if "k" in size:
-        joint = np.maximum(np.maximum(shared, first), second)
-        expected = np.partition(joint, size["k"] - 1, axis=1)[:, size["k"] - 1]
-    else:
-        expected = np.full(len(points), size["radius"])
-    np.testing.assert_array_equal(radii[points], expected)
-    for found, block in zip(counts, (shared, first, second), strict=False):
-        within = np.maximum(shared, block) < expected[:, None]
-        np.testing.assert_array_equal(found[points], within.sum(axis=1))
 
 
-@pytest.mark.parametrize("grid", ["coarse", "fine"])
-@pytest.mark.parametrize("kind", KINDS)
-def test_radii_and_counts_equal_brute_force(kind, grid, monkeypatch):
-    if grid == "fine":
-        monkeypatch.setattr(search, "COARSE", FINE)
+def small_cases(kind, n_cases):
+    """Yield columns, k, trial length and Theiler window."""
     rng = np.random.default_rng(KINDS.index(kind))
-    for _ in range(25):
+    for _ in range(n_cases):
         n_trials, length = rng.integers(1, 5), int(rng.choice([2, 3, 16, 63, 64, 65, 128, 150]))
-        n_shared, n_first, n_second = (int(n) for n in rng.integers([1, 1, 0], [7, 3, 4]))
-        columns = awkward(kind, (n_shared + n_first + n_second, n_trials * length), rng)
         theiler = int(rng.choice([0, 0, 1, 7, 1000]))
-        available = int(n_trials * length - min(2 * theiler + 1, length))
-        assert_exact(columns, n_shared, n_first, length, theiler, radius=rng.choice([0.3, 1, 1e9]))
-        if available:
+        if available := int(n_trials * length - min(2 * theiler + 1, length)):
             k = min(int(rng.choice([1, 4, 4, 17, 70, 1000])), available)
-            assert_exact(columns, n_shared, n_first, length, theiler, k=k)
+            yield awkward(kind, (rng.integers(2, 11), n_trials * length), rng), k, length, theiler
+
+
+@pytest.mark.parametrize("codes", ["integers", "exact"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_radii_and_counts_equal_brute_force(kind, codes, monkeypatch):
+    if codes == "exact":
+        monkeypatch.setattr(search, "grid_for", lambda _: EXACT)
+    for columns, k, length, theiler in small_cases(kind, 30):
+        assert_exact(columns, k, length, theiler)
+        radii = np.resize([0.3, 0, 1, 1e9, 1e-300], columns.shape[1])
+        found = search.count_within(columns, radii, trial_length=length, theiler=theiler)
+        expected = [(space < radii[:, None]).sum(1) for space in spaces(columns, length, theiler)]
+        np.testing.assert_array_equal(found, expected)
 
 
 @pytest.mark.parametrize("n_points", [4096, 4097, 13_000, 64 * 4096 + 70])
@@ -62,19 +64,68 @@ def test_every_level_of_the_tree_is_searched(n_points):
     columns = awkward("smooth", (4, n_points), rng)
     last_leaves = tree_order(columns[:3])[-80::8]
     points = np.concatenate([last_leaves, rng.choice(n_points, 4_000_000 // n_points)])
-    assert_exact(columns, 3, 1, n_points, 5, points, k=4)
+    assert_exact(columns, 4, n_points, 5, points)
+
+
+def test_a_leaf_with_too_many_hits_to_keep_is_counted_afterwards():
+    # The present follows the past, so neighbours are few, up to a stretch where it does not.
+    rng = np.random.default_rng(0)
+    past = np.sort(rng.random(6000))
+    present = np.where(np.arange(6000) < 2048, past, 1000 * rng.random(6000))
+    assert_exact(np.array([10 * past, present]), 4, 6000, 0, np.arange(1900, 2300))
 
 
 @pytest.mark.parametrize("kind", ["jittered ties", "spike"])
-def test_crowded_data_move_to_the_fine_grid_and_stay_exact(kind, monkeypatch):
-    grids, build = [], search.build_tree
-    monkeypatch.setattr(search, "build_tree", lambda *a: grids.append(a[-1]) or build(*a))
-    reached, traverse = [], search.traverse
-    monkeypatch.setattr(search, "traverse", lambda *a: reached.append(traverse(*a)) or reached[-1])
+def test_crowded_data_leave_the_grid_and_stay_exact(kind, monkeypatch):
+    calls, traverse = [], search._traverse
+
+    def noted(tree, *arguments):
+        calls.append((tree.grid, traverse(tree, *arguments)))
+        return calls[-1][1]
+
+    monkeypatch.setattr(search, "_traverse", noted)
     rng = np.random.default_rng(0)
-    assert_exact(awkward(kind, (2, 10_000), rng), 1, 1, 500, 2, rng.choice(10_000, 300), k=4)
-    assert grids[-1] is FINE
-    assert reached[0] < search._CALL  # the coarse grid is left at once, not after a whole call
+    assert_exact(awkward(kind, (2, 10_000), rng), 4, 500, 2, rng.choice(10_000, 300))
+    assert calls[1][0] is EXACT
+    assert calls[0][1] < 32  # leaves: the grid is left at once, not after a whole call
+
+
+@pytest.fixture
+def patient(monkeypatch):
+    """Keep to the grid however crowded, which is where it could go wrong."""
+    monkeypatch.setattr("aisflow.neighbours.variants._PATIENCE", 10**6)
+
+
+def assert_variants_exact(shared, variants, k, length, theiler, points=None):
+    found = variant_counts(shared, variants, k, trial_length=length, theiler=theiler)
+    points = np.arange(shared.shape[1]) if points is None else points
+    given, with_target = spaces(shared, length, theiler, points)
+    for variant, counts in zip(variants, found, strict=True):
+        apart = np.abs(variant[points, None] - variant)
+        radii = np.partition(np.maximum(with_target, apart), k - 1, axis=1)[:, [k - 1]]
+        expected = [(d < radii).sum(1) for d in (np.maximum(given, apart), given, with_target)]
+        np.testing.assert_array_equal(counts[:, points], expected)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.usefixtures("patient")
+def test_variants_equal_brute_force(kind):
+    rng = np.random.default_rng(0)
+    for shared, k, length, theiler in small_cases(kind, 15):
+        variants = awkward(kind, (rng.choice([1, 5, 16, 17, 35]), shared.shape[1]), rng)
+        assert_variants_exact(shared, variants, k, length, theiler)
+
+
+@pytest.mark.usefixtures("patient")
+def test_variants_reach_beyond_one_group_of_leaves():
+    rng = np.random.default_rng(0)
+    shared, variants = awkward("smooth", (3, 9000), rng), 30 * rng.standard_t(3, (20, 9000))
+    assert_variants_exact(shared, variants, 4, 900, 3, rng.choice(9000, 150))
+
+
+def test_crowded_variants_are_given_up():
+    columns = awkward("jittered ties", (6, 5000), np.random.default_rng(0))
+    assert variant_counts(columns[:2], columns[2:], 4, trial_length=5000, theiler=0) is None
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -3,74 +3,77 @@
 Every measure is an embedding handed to one of these. Columns are [column, point].
 """
 
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import islice
+
 import numpy as np
 from numpy.typing import NDArray
 
 from aisflow.measures.embedding import Floats
 from aisflow.neighbours.line import count_on_line
-from aisflow.neighbours.search import neighbourhoods
+from aisflow.neighbours.search import count_within, kth_neighbours
+from aisflow.neighbours.variants import variant_counts
+
+Counts = NDArray[np.integer]
 
 # A column whose unexplained part is below this many SD is a linear function of the others.
 _DEPENDENT = 1e-12
+# Variants that share one search: fewer are faster one by one, and more would only take memory.
+_FEWEST_VARIANTS, _MOST_VALUES = 4, 1 << 23
 
 
 def ksg_mutual(columns: Floats, *, k: int, trial_length: int, theiler: int) -> Floats:
     """Estimate I(last column; the others) by algorithm 1 of Kraskov, Stögbauer and Grassberger."""
-    n_columns, n_points = columns.shape
-    radii, (in_others,) = neighbourhoods(
-        columns,
-        n_shared=n_columns - 1,
-        n_first=1,
-        n_counted=1,
-        k=k,
-        trial_length=trial_length,
-        theiler=theiler,
-    )
-    in_last = count_on_line(columns[-1], radii, trial_length=trial_length, theiler=theiler)
+    n_points, trials = columns.shape[1], {"trial_length": trial_length, "theiler": theiler}
+    radii, in_others = kth_neighbours(columns, k, **trials)
+    in_last = count_on_line(columns[-1], radii, **trials)
     psi = _digamma_of_successor(n_points)
     return psi[k - 1] + psi[n_points - 1] - psi[in_others] - psi[in_last]
 
 
 def ksg_conditional(
-    columns: Floats,
-    *,
-    n_given: int,
-    k: int,
-    trial_length: int,
-    theiler: int,
-    order: NDArray[np.int64] | None = None,
+    target: Floats, sources: Floats, given: Floats, *, k: int, trial_length: int, theiler: int
 ) -> Floats:
-    """Estimate I(the column after the first `n_given`; all later ones | the first `n_given`)."""
-    _, (in_given, with_first, with_later) = neighbourhoods(
-        columns,
-        n_shared=n_given,
-        n_first=1,
-        n_counted=3,
-        k=k,
-        trial_length=trial_length,
-        theiler=theiler,
-        order=order,
-    )
-    psi = _digamma_of_successor(columns.shape[1])
-    return psi[k - 1] + psi[in_given] - psi[with_first] - psi[with_later]
+    """Estimate I(target; sources | given), after Frenzel and Pompe (2007)."""
+    trials = {"trial_length": trial_length, "theiler": theiler}
+    joint = np.vstack([sources, given, target])
+    radii, with_sources = kth_neighbours(joint, k, **trials)
+    in_given, with_target = count_within(joint[len(sources) :], radii, **trials)
+    return _conditional(k, with_sources, in_given, with_target)
+
+
+def ksg_conditionals(
+    target: Floats, variants: Iterable[Floats], given: Floats, *, k: int, **trials: int
+) -> Iterator[Floats]:
+    """Yield `ksg_conditional`, to the bit, with each variant as the sources.
+
+    Variants of one column, such as the delays and surrogates of a source, share their searches.
+    """
+    variants, size = iter(variants), max(16, _MOST_VALUES // target.size // 16 * 16)
+    while batch := list(islice(variants, size)):
+        counts = None
+        if len(batch) >= _FEWEST_VARIANTS and all(len(sources) == 1 for sources in batch):
+            counts = variant_counts(np.vstack([given, target]), [v[0] for v in batch], k, **trials)
+        if counts is None:
+            yield from (ksg_conditional(target, sources, given, k=k, **trials) for sources in batch)
+        else:
+            yield from (_conditional(k, *spaces) for spaces in counts)
+
+
+def _conditional(k: int, with_sources: Counts, in_given: Counts, with_target: Counts) -> Floats:
+    psi = _digamma_of_successor(in_given.size)
+    return psi[k - 1] + psi.take(in_given) - psi.take(with_target) - psi.take(with_sources)
 
 
 def box_mutual(
     columns: Floats, *, width: float, trial_length: int, theiler: int
 ) -> tuple[Floats, float]:
     """Estimate I(last column; the others) with a box kernel; add the share of lone points."""
-    n_columns, n_points = columns.shape
-    radius = float(np.nextafter(width, np.inf))  # boxes include their edge
-    radii, (in_others, in_joint) = neighbourhoods(
-        columns,
-        n_shared=n_columns - 1,
-        n_first=1,
-        n_counted=2,
-        radius=radius,
-        trial_length=trial_length,
-        theiler=theiler,
-    )
-    in_last = count_on_line(columns[-1], radii, trial_length=trial_length, theiler=theiler)
+    n_points, trials = columns.shape[1], {"trial_length": trial_length, "theiler": theiler}
+    radii = np.full(n_points, np.nextafter(width, np.inf))  # boxes include their edge
+    in_others, in_joint = count_within(columns, radii, **trials)
+    in_last = count_on_line(columns[-1], radii, **trials)
     ratio = n_points * (in_joint + 1.0) / ((in_others + 1.0) * (in_last + 1.0))
     return np.log(ratio), float(np.mean(in_joint == 0))
 
@@ -107,6 +110,7 @@ def _residual(column: Floats, basis: list[Floats]) -> tuple[Floats, float]:
     return rest, float(np.einsum("i,i", rest, rest)) / freedom
 
 
+@lru_cache(maxsize=1)
 def _digamma_of_successor(size: int) -> Floats:
     """Return psi(n + 1) for n below `size`: the harmonic numbers less Euler's constant."""
     steps = np.arange(size, dtype=np.float64)

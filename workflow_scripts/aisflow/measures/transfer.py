@@ -1,7 +1,7 @@
 """Transfer entropy: what a source's past adds to a target's own in predicting its present."""
 
 from collections.abc import Iterable
-from functools import partial
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,7 @@ from aisflow.measures.embedding import (
     past_lags,
     require_embeddable,
 )
-from aisflow.measures.information import gaussian_conditional, ksg_conditional
-from aisflow.neighbours.tree import tree_order
+from aisflow.measures.information import gaussian_conditional, ksg_conditionals
 
 ESTIMATORS = ("ksg", "gaussian")
 
@@ -72,16 +71,17 @@ def transfer_entropy(
     """
     settings: dict[str, Any] = {"faes": faes, "k": k, "theiler": theiler, "noise": noise}
     settings |= {"seed": seed, "estimator": estimator, "source_dim": source_dim}
-    return float(delay_scan(source, target, dim, tau, [delay], **settings)[0])
+    return delay_scans([source], target, dim, tau, [delay], **settings).item()
 
 
-def delay_scan(
-    source: ArrayLike,
+def delay_scans(
+    sources: Iterable[ArrayLike],
     target: ArrayLike,
     dim: int,
     tau: int,
     delays: Iterable[int],
     *,
+    longest: int = 1,
     faes: bool = False,
     k: int = 4,
     theiler: int = 0,
@@ -90,10 +90,11 @@ def delay_scan(
     estimator: str = "ksg",
     source_dim: int | None = None,
 ) -> Floats:
-    """Return the transfer entropy at each delay.
+    """Return the transfer entropy as [source, delay]. No value depends on the other sources.
 
-    All use the target samples that the longest delay allows, so that they share one bias. With
-    `source_dim` above one, several delays hold the driving sample and the peak is a plateau.
+    All use the target samples that the longest delay allows, or `longest` if that is longer, so
+    that they share one bias. With `source_dim` above one, several delays hold the driving sample
+    and the peak is a plateau.
     """
     one_of(estimator, "estimator", ESTIMATORS)
     k, theiler = whole_number(k, "k", 1), whole_number(theiler, "theiler", 0)
@@ -104,26 +105,34 @@ def delay_scan(
     if source_dim is not None:
         dim = whole_number(source_dim, "source_dim", 1, MAX_DIM)
     source_lags = [past_lags(dim, tau, delay) for delay in delays]
-    first = max(*target_lags, *max(source_lags))
+    first = max(*target_lags, *max(source_lags), *past_lags(dim, tau, longest))
 
-    y, x = as_trials(source, "source"), as_trials(target, "target")
-    if y.shape != x.shape:
-        raise ValueError(f"source and target differ in shape: {y.shape} and {x.shape}")
+    x = as_trials(target, "target")
     require_embeddable(x, target_lags, first, "target")
-    require_embeddable(y, sorted(set(instant).union(*source_lags)), first, "source")
     n_trials, length = x[:, first:].shape
     if estimator == "ksg":
         require_neighbours(n_trials, length, k=k, theiler=theiler)
-        x, y = jittered(x, noise, rng), jittered(y, noise, rng)
+        x = jittered(x, noise, rng)
+    fixed = embed(x, target_lags, first)
 
-    # All delays share the conditioning set, and after it the target's present.
-    fixed = np.vstack([embed(y, instant, first), embed(x, target_lags, first)])
-    given, pasts = fixed[:-1], (embed(y, lags, first) for lags in source_lags)
-    if estimator == "gaussian":
-        return np.array([gaussian_conditional(fixed[-1], past, given).mean() for past in pasts])
-    local = partial(ksg_conditional, n_given=len(given), k=k, trial_length=length, theiler=theiler)
-    order = tree_order(given)
-    return np.array([local(np.vstack([fixed, past]), order=order).mean() for past in pasts])
+    def prepared(source: ArrayLike) -> Floats:
+        y = as_trials(source, "source")
+        if y.shape != x.shape:
+            raise ValueError(f"source and target differ in shape: {y.shape} and {x.shape}")
+        require_embeddable(y, sorted(set(instant).union(*source_lags)), first, "source")
+        return jittered(y, noise, deepcopy(rng)) if estimator == "ksg" else y
+
+    def estimates(ys: Iterable[Floats], given: Floats) -> list[float]:
+        pasts = (embed(y, lags, first) for y in ys for lags in source_lags)
+        if estimator == "gaussian":
+            return [gaussian_conditional(fixed[-1], past, given).mean() for past in pasts]
+        each = ksg_conditionals(fixed[-1], pasts, given, k=k, trial_length=length, theiler=theiler)
+        return [local.mean() for local in each]
+
+    ys = map(prepared, sources)
+    if faes:
+        return np.array([estimates([y], np.vstack([embed(y, [0], first), fixed[:-1]])) for y in ys])
+    return np.reshape(estimates(ys, fixed[:-1]), (-1, len(delays)))
 
 
 def _delays(delays: Iterable[int]) -> list[int]:

@@ -1,65 +1,67 @@
-"""Integer grids on which distances are first compared.
+"""The grid of 16-bit integers on which distances are first compared.
 
-The distance of two points on a grid is within one step of their true distance. That settles nearly
+The grid distance of two points is within one step of their true distance. That settles nearly
 every comparison; the close cases are decided in float64, so that results are exact.
 """
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from aisflow.neighbours.compiling import inlined
-from aisflow.neighbours.lanes import LANES, at_most, count_bits, keep_loops_rolled, least_from, load
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Codes = NDArray[Any]
 
+_TOP = 32_000
 # How far, in steps, a grid distance can be from the true one: one step and rounding.
-ERROR = 1.01
-# Whatever is truly as near as a point at grid distance d is at grid distance d + SLACK or less.
-SLACK = 2
+_ERROR = 1.0001
+# Steps: a grid distance this far from the k-th lies on the same side of the true radius.
+SLACK = 3
 
 
-@dataclass(frozen=True)
-class Grid:
-    """Codes run from 0 to `top`. Padding is the type's largest value, far from every code."""
+class Grid(NamedTuple):
+    """A value's code is `(value - low) * scale`, rounded down where codes are integers."""
 
-    dtype: type[np.signedinteger[Any]]
-    top: int
-
-    @property
-    def padding(self) -> int:
-        return int(np.iinfo(self.dtype).max)
+    low: float
+    scale: float
+    error: float
+    far: float
+    """More than any distance."""
 
 
-COARSE = Grid(np.int16, 16_000)
-# For data that crowd into a few steps of the coarse grid: heavy ties, or enormous outliers.
-FINE = Grid(np.int64, 1 << 42)
+# For data that crowd into a few steps (heavy ties, enormous outliers): the codes are the values.
+EXACT = Grid(0.0, 1.0, 0.0, np.inf)
 
 
-def minima_rows(k: int) -> int:
-    """Return how many vectors of running minima, a power of two, give a tight bound for k."""
-    return 1 << (max(k - 1, 0) // (LANES // 4)).bit_length()
+def grid_for(*blocks: Floats) -> Grid:
+    low, high = min(block.min() for block in blocks), max(block.max() for block in blocks)
+    return Grid(float(low), _TOP / float(high - low or 1.0), _ERROR, _TOP + 2.0)
+
+
+def code_type(grid: Grid) -> type[np.int16] | type[np.float64]:
+    return np.int16 if grid.error else np.float64
 
 
 @inlined
-def kth_minimum(minima: Codes, start: int, rows: int, k: int) -> int:
-    """Return the k-th least lane of `rows` vectors of running minima.
+def outer_limit(grid: Grid, radius: float) -> float:
+    """Return what, stored as a code, the grid distance of every point within a radius is below."""
+    limit = radius * grid.scale + 2 * grid.error
+    return limit if limit < grid.far else grid.far
 
-    Each lane holds the least distance that has passed through it, or the grid's top. Different
-    lanes saw different points, so at least k points lie within the result.
-    """
-    keep_loops_rolled()
-    value, within = -1, 0
-    while within < k:
-        floor, within = value + 1, 0
-        value = least_from(load(minima, start), floor)
-        for row in range(1, rows):
-            least = least_from(load(minima, start + row * LANES), floor)
-            value = least if least < value else value
-        for row in range(rows):
-            within += count_bits(at_most(load(minima, start + row * LANES), value))
-    return value
+
+@inlined
+def inner_limit(grid: Grid, radius: float) -> float:
+    """Return what, stored as a code, only grid distances of points within a radius are below."""
+    limit = radius * grid.scale - 1e-4 * grid.error
+    return limit if limit < grid.far else grid.far
+
+
+@inlined
+def limit_around(grid: Grid, distance: float) -> float:
+    """Return the outer limit of whatever is truly as near as a point at this grid distance."""
+    # The limit is strict, so it must exceed a distance without error too, even zero.
+    limit = distance * (1 + 1e-15) + SLACK * grid.error + 1e-300
+    return limit if limit < grid.far else grid.far

@@ -9,17 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from aisflow.neighbours.compiling import inlined, kernel
-from aisflow.neighbours.grid import COARSE, SLACK, Codes, Floats, Integers, kth_minimum, minima_rows
+from aisflow.neighbours.grid import Codes, Floats, Integers
 from aisflow.neighbours.lanes import (
     LANES,
     aligned,
-    at_most,
+    below,
+    count_bits,
     drop_lowest,
     fill,
     flat,
     gap,
     keep_loops_rolled,
     larger,
+    least_from,
     load,
     lowest_bit,
     repeat,
@@ -27,7 +29,10 @@ from aisflow.neighbours.lanes import (
     store,
 )
 
-_TOP, _FAR = COARSE.top, COARSE.padding
+# Codes run from 0 to _TOP. Padding and the Theiler window are far from every code.
+_TOP, _FAR = 16_000, 32_767
+# Whatever is truly as near as a point at grid distance d is at less than d + _SLACK.
+_SLACK = 3
 _WINDOW_ROWS = 2
 _CLASSES = 6  # of time points, by the size of their error
 
@@ -36,7 +41,7 @@ class _Scratch(NamedTuple):
     codes: Codes  # [sample]
     distances: Codes  # [row, neighbour]: zeros around one far Theiler window, then the embeddings
     minima: Codes  # [embedding, row, lane]
-    limits: Integers  # [embedding]: no nearest neighbour is beyond this
+    limits: Integers  # [embedding]: the nearest neighbours are below this
     marked: Integers  # the vectors that hold neighbours within the limit
     marks: Integers  # and those neighbours, as masks
     found: Integers  # or as samples
@@ -57,9 +62,9 @@ def prediction_errors(
     """
     n_embeddings, padded = len(embeddings), (trials.shape[1] // LANES + 2) * LANES
     scratch = _Scratch(
-        aligned((padded,), COARSE.dtype),
-        aligned((_WINDOW_ROWS + n_embeddings, padded), COARSE.dtype),
-        aligned((n_embeddings, minima_rows(k), LANES), COARSE.dtype),
+        aligned((padded,), np.int16),
+        aligned((_WINDOW_ROWS + n_embeddings, padded), np.int16),
+        aligned((n_embeddings, _minima_rows(k), LANES), np.int16),
         np.empty(n_embeddings, np.int64),
         np.empty(padded, np.int64),
         np.empty(padded, np.int64),
@@ -153,7 +158,7 @@ def _add_errors(
     n_vectors = (trial.size - first + LANES - 1) // LANES
     _measure(scratch, embeddings, time, first, n_vectors)
     for at in range(embeddings.shape[0]):
-        flat(scratch.limits)[at] = kth_minimum(scratch.minima, at * rows * LANES, rows, k) + SLACK
+        flat(scratch.limits)[at] = _kth_minimum(scratch.minima, at * rows * LANES, rows, k) + _SLACK
     for at in range(embeddings.shape[0]):
         n_found = _find(scratch, at, first, n_vectors)
         if n_found > k:
@@ -202,7 +207,7 @@ def _find(scratch: _Scratch, embedding: int, first: int, n_vectors: int) -> int:
     here, limit = (_WINDOW_ROWS + embedding) * scratch.distances.shape[1], scratch.limits[embedding]
     n_marked = 0
     for vector in range(n_vectors):
-        mask = at_most(load(scratch.distances, here + vector * LANES), limit)
+        mask = below(load(scratch.distances, here + vector * LANES), limit)
         marked[n_marked], marks[n_marked] = vector, mask
         n_marked += mask != 0
     at = n_found = 0
@@ -239,3 +244,28 @@ def _keep_nearest(
         while at and found[at] < found[at - 1]:
             found[at], found[at - 1] = found[at - 1], found[at]
             at -= 1
+
+
+def _minima_rows(k: int) -> int:
+    """Return how many vectors of running minima, a power of two, give a tight bound for k."""
+    return 1 << (max(k - 1, 0) // (LANES // 4)).bit_length()
+
+
+@inlined
+def _kth_minimum(minima: Codes, start: int, rows: int, k: int) -> int:
+    """Return the k-th least lane of `rows` vectors of running minima.
+
+    Each lane holds the least distance that has passed through it, or the grid's top. Different
+    lanes saw different points, so at least k points lie within the result.
+    """
+    keep_loops_rolled()
+    value, within = -1, 0
+    while within < k:
+        floor, within = value + 1, 0
+        value = least_from(load(minima, start), floor)
+        for row in range(1, rows):
+            least = least_from(load(minima, start + row * LANES), floor)
+            value = least if least < value else value
+        for row in range(rows):
+            within += count_bits(below(load(minima, start + row * LANES), value + 1))
+    return value

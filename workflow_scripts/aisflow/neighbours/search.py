@@ -1,68 +1,95 @@
 """Exact max-norm neighbourhoods of points pooled from trials of equal length.
 
-Points are given as [column, point], trial after trial. A point is never its own neighbour, nor is a
-point of the same trial within the Theiler window. Counts are of distances strictly below a radius.
+Points are given as [column, point], trial after trial. All columns make the joint space, and all
+but the last the marginal one. A point is never its own neighbour, nor is a point of the same trial
+within the Theiler window. Counts are of distances strictly below a radius.
 """
 
 import numpy as np
 
-from aisflow.neighbours.grid import COARSE, FINE, Floats, Integers
-from aisflow.neighbours.scan import scratch_for
-from aisflow.neighbours.traversal import traverse
-from aisflow.neighbours.tree import build_tree, tree_order
+from aisflow.neighbours.compiling import kernel
+from aisflow.neighbours.counts import count
+from aisflow.neighbours.distances import copy_box
+from aisflow.neighbours.grid import EXACT, Floats, Integers, grid_for
+from aisflow.neighbours.lanes import LANES, flat, keep_loops_rolled
+from aisflow.neighbours.radii import find_radii
+from aisflow.neighbours.scratch import Scratch, is_crowded, scratch_for
+from aisflow.neighbours.tree import Tree, build_tree, tree_order
 
-# Points per kernel call. Between calls Python can be interrupted.
-_CALL = 8192
-# Close cases per call above which the fine grid is the faster.
-_CROWDED = 400.0 * _CALL
+# Leaves per kernel call. Between calls Python can be interrupted.
+_CALL = 128
+# Up to so many marginal neighbours, measuring them all costs less than counting them afterwards.
+_FEW = 10
 
 # Once glibc has freed a block this large, it keeps an estimate's arrays for the next one instead of
 # returning them to the system. That spares a tenth of the time. The block is never touched.
 np.empty(30 << 20, np.uint8)
 
 
-def neighbourhoods(
-    columns: Floats,
-    *,
-    n_shared: int,
-    n_first: int,
-    n_counted: int,
-    trial_length: int,
-    theiler: int = 0,
-    k: int = 0,
-    radius: float = 0.0,
-    order: Integers | None = None,
+def kth_neighbours(
+    columns: Floats, k: int, *, trial_length: int, theiler: int
 ) -> tuple[Floats, Integers]:
-    """Return each point's radius, and its neighbours within it as [space, point].
+    """Return each point's joint distance to its k-th neighbour, and the marginal count within it.
 
-    The spaces are the first `n_shared` columns alone, those with the next `n_first`, and those with
-    the rest; the first `n_counted` spaces are counted. With `k`, a point's radius is the distance
-    in all columns to its k-th neighbour, which must exist. Otherwise all points take `radius`.
-    `order` is `tree_order` of the shared columns, if the caller has it.
+    That neighbour must exist.
     """
-    n_columns, n_points = columns.shape
-    first_stop, theiler = n_shared + n_first, min(theiler, trial_length - 1)
-    spaces = np.ones((3, n_columns))
-    spaces[0, n_shared:] = spaces[1, first_stop:] = spaces[2, n_shared:first_stop] = 0.0
-    n_spaces = 3 if first_stop < n_columns else 2
-    if order is None:
-        order = tree_order(columns[:n_shared])
-    # A pause of one window between trials keeps them out of each other's windows.
-    trial_starts = np.arange(n_points // trial_length, dtype=np.int32) * (trial_length + theiler)
-    clock = (trial_starts[:, None] + np.arange(trial_length, dtype=np.int32)).ravel()
+    radii, counts = _search(columns, k, None, trial_length, theiler)
+    return radii, counts[0]
 
-    radii, counts = np.full(n_points, float(radius)), np.zeros((n_points, n_counted), np.int64)
-    start = 0
-    for grid, patience in ((COARSE, _CROWDED), (FINE, np.inf)):
-        tree = build_tree(columns, order, clock, n_shared, grid)
-        settings = (tree, scratch_for(tree, n_spaces, k), spaces, first_stop, theiler)
-        stop = start
-        while start == stop < n_points:
-            stop = min(start + _CALL, n_points)
-            start = traverse(*settings, start, stop, patience, radii, counts)
-        if start == n_points:
+
+def count_within(columns: Floats, radii: Floats, *, trial_length: int, theiler: int) -> Integers:
+    """Return [marginal or joint, point]: the neighbours within each point's radius."""
+    return _search(columns, 0, radii, trial_length, theiler)[1]
+
+
+def _search(
+    columns: Floats, k: int, given: Floats | None, trial_length: int, theiler: int
+) -> tuple[Floats, Integers]:
+    order = tree_order(columns[:-1])
+    radii = np.empty(order.size) if given is None else given.take(order)
+    counts = np.empty((1 if k else 2, order.size), np.int64)
+    start, n_leaves = 0, -(-order.size // LANES)
+    for grid in (grid_for(columns), EXACT):
+        tree = build_tree(columns, order, grid, trial_length, theiler)
+        scratch, stop = scratch_for(tree, k), start
+        while start == stop < n_leaves:
+            stop = min(start + _CALL, n_leaves)
+            start = _traverse(tree, scratch, start, stop, order, radii, counts)
+        if start == n_leaves:
             break
+    found = np.empty_like(radii)
+    found[order] = radii
+    return found, counts
 
-    places = np.empty_like(order)
-    places[order] = np.arange(n_points)
-    return radii.take(places), counts.take(places, axis=0).T
+
+@kernel
+def _traverse(
+    tree: Tree,
+    scratch: Scratch,
+    start: int,
+    stop: int,
+    order: Integers,
+    radii: Floats,
+    counts: Integers,
+) -> int:
+    """Serve leaves until `stop`, or until the grid is crowded; return the leaf reached.
+
+    `radii` are in tree order, and are filled in if k is above zero. `counts` are not in tree order.
+    """
+    keep_loops_rolled()
+    tallies, are_few = flat(scratch.tallies), False
+    for home in range(start, stop):
+        size = radii.size - home * LANES if home == tree.codes.shape[0] - 1 else LANES
+        copy_box(tree, home, scratch.box)
+        if not (scratch.k and find_radii(tree, scratch, home, size, radii, are_few)):
+            count(tree, scratch, home, size, radii)
+        if is_crowded(tree, scratch, home):
+            return home
+        total = 0
+        for space in range(counts.shape[0]):
+            for member in range(size):
+                tally = tallies[space * LANES + member]
+                flat(counts)[space * radii.size + flat(order)[home * LANES + member]] = tally
+                total += tally
+        are_few = total < _FEW * size
+    return stop

@@ -6,24 +6,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aisflow.neighbours.compiling import inlined, kernel
-from aisflow.neighbours.grid import Codes, Floats, Grid, Integers
+from aisflow.neighbours.grid import Codes, Floats, Grid, Integers, code_type
 from aisflow.neighbours.lanes import LANES, aligned
 
 GROUP = LANES * LANES
+ROW = 4  # float64 coordinates that are compared at once
 _SAMPLE = 32  # points from which a node's widest column is judged
 _DEPTH = 64
 
 
 class Tree(NamedTuple):
-    """Points in tree order. The boxes span only the leading columns, on which it was split."""
+    """Points in tree order. It is split on the marginal space: all columns but the last."""
 
-    exact: Floats  # [point, column]
+    exact: Floats  # [point, column], with zeros up to a multiple of ROW columns
+    is_marginal: Integers  # [column]: all bits set, or none
     codes: Codes  # [leaf, column, lane]
     clock: NDArray[np.int32]  # [point]: two points are within a Theiler window if their clocks are
     leaf_boxes: Codes  # [group, column, low or high, leaf of the group]
     group_boxes: Codes  # [64 groups, column, low or high, group of those]
-    scale: float  # grid steps per unit
-    top: int
+    grid: Grid
+    theiler: int
 
 
 def tree_order(columns: Floats) -> Integers:
@@ -39,34 +41,39 @@ def tree_order(columns: Floats) -> Integers:
 
 
 def build_tree(
-    columns: Floats, order: Integers, clock: NDArray[np.int32], n_split: int, grid: Grid
+    columns: Floats, order: Integers, grid: Grid, trial_length: int, theiler: int
 ) -> Tree:
-    """Lay out points in an order that `tree_order` gave for their first `n_split` columns."""
+    """Lay out points in an order that `tree_order` gave for all columns but the last."""
     n_columns, n_points = columns.shape
-    n_leaves = -(-n_points // LANES)
-    low = float(columns.min())
-    scale = grid.top / (float(columns.max()) - low or 1.0)
-
-    exact = np.empty((n_points, n_columns))
-    codes = aligned((n_leaves, n_columns, LANES), grid.dtype)
-    codes[-1] = grid.padding
+    n_split = n_columns - 1
+    n_leaves, dtype = -(-n_points // LANES), code_type(grid)
+    exact = aligned((n_points, in_whole_rows(n_columns)), np.float64)
+    exact[:, n_columns:] = 0
+    codes = aligned((n_leaves, n_columns, LANES), dtype)
+    codes[-1] = 0
     leaf_boxes = _empty_boxes(n_leaves, n_split, grid)
     group_boxes = _empty_boxes(len(leaf_boxes), n_split, grid)
-    _arrange(columns, order, low, scale, exact, codes, leaf_boxes)
+    _arrange(columns, order, grid, exact, codes, leaf_boxes)
     groups = np.arange(len(leaf_boxes))
     group_boxes[groups // LANES, :, 0, groups % LANES] = leaf_boxes[:, :, 0].min(axis=-1)
     group_boxes[groups // LANES, :, 1, groups % LANES] = leaf_boxes[:, :, 1].max(axis=-1)
 
-    ordered_clock = aligned((n_leaves * LANES,), np.int32)
-    ordered_clock[:n_points] = clock[order]
-    ordered_clock[n_points:] = 0
-    return Tree(exact, codes, ordered_clock, leaf_boxes, group_boxes, scale, grid.top)
+    # A pause of one window between trials keeps them out of each other's windows.
+    theiler = min(theiler, trial_length - 1)
+    clock = np.zeros(n_leaves * LANES, np.int32)
+    clock[:n_points] = order + order // trial_length * theiler if theiler else order
+    is_marginal = -(np.arange(exact.shape[1]) < n_split).astype(np.int64)
+    return Tree(exact, is_marginal, codes, clock, leaf_boxes, group_boxes, grid, theiler)
+
+
+def in_whole_rows(n_values: int) -> int:
+    return -(-n_values // ROW) * ROW
 
 
 def _empty_boxes(n_boxes: int, n_columns: int, grid: Grid) -> Codes:
-    boxes = aligned((-(-n_boxes // LANES), n_columns, 2, LANES), grid.dtype)
-    boxes[:, :, 0] = grid.padding
-    boxes[:, :, 1] = 0
+    boxes = aligned((-(-n_boxes // LANES), n_columns, 2, LANES), code_type(grid))
+    boxes[:, :, 0] = grid.far
+    boxes[:, :, 1] = 0 if grid.error else -grid.far
     return boxes
 
 
@@ -140,22 +147,16 @@ def _select(keys: Integers, start: int, stop: int, middle: int) -> None:
 
 @kernel
 def _arrange(
-    columns: Floats,
-    order: Integers,
-    low: float,
-    scale: float,
-    exact: Floats,
-    codes: Codes,
-    boxes: Codes,
+    columns: Floats, order: Integers, grid: Grid, exact: Floats, codes: Codes, boxes: Codes
 ) -> None:
     for leaf in range(codes.shape[0]):
         first = leaf * LANES
         size = order.size - first if leaf == codes.shape[0] - 1 else LANES
         for column in range(columns.shape[0]):
-            least, most = 1 << 62, 0
+            least, most = np.inf, -np.inf
             for lane in range(size):
                 value = columns[column, np.uint64(order[first + lane])]
-                code = int((value - low) * scale)
+                code = (value - grid.low) * grid.scale
                 exact[first + lane, column] = value
                 codes[leaf, column, lane] = code
                 least = code if code < least else least

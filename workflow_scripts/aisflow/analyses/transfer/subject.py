@@ -1,17 +1,19 @@
 """Transfer entropy between a subject's regions, with a delay scan and trial-shuffled surrogates."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import permutations
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from aisflow.analyses.regions.subject import RegionTrials
 from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.measures.time_reversal import time_asymmetry
-from aisflow.measures.transfer import delay_scan, transfer_entropy
+from aisflow.measures.transfer import delay_scans, transfer_entropy
 from aisflow.seeds import derive_seed
 from aisflow.stats.design import Floats
 from aisflow.stats.permutation import p_value
@@ -23,6 +25,7 @@ SUBJECTS = columns(
 )
 SCAN = columns(text="subject source target", real="delay te")
 
+Integers = NDArray[np.int64]
 _Pairs = list[tuple[Floats, Floats]]
 
 
@@ -115,25 +118,57 @@ def delays_in_samples(span: Sequence[float], step: float, sfreq: float) -> list[
 
 
 def _with_surrogates(
-    pairs: _Pairs, delays: list[int], *, surrogates: int, **settings: Any
+    pairs: _Pairs, delays: list[int], *, surrogates: int, variants: list[bool], **settings: Any
 ) -> tuple[_Estimate, Floats]:
     """Each surrogate gets a scan of its own: the best of many delays is high by chance alone."""
-    scan = _scan(pairs, delays, **settings)
-    delay = delays[scan.argmax()]
     rng = np.random.default_rng(derive_seed(settings["seed"], "surrogates"))
-    null = [
-        _at_best_delay([(rng.permutation(y), x) for y, x in pairs], delays, **settings)
-        for _ in range(surrogates)
-    ]
-    return _Estimate(scan, delay, _at_best_delay(pairs, [delay], **settings)), np.array(null)
+    orders = [[np.arange(len(y)) for y, _ in pairs]]
+    orders += [[rng.permutation(len(y)) for y, _ in pairs] for _ in range(surrogates)]
+    uncorrected = _scans(pairs, orders if len(delays) > 1 else orders[:1], delays, **settings)
+    scan = uncorrected[0]
+    if True in variants:
+        scan = np.minimum(scan, _scans(pairs, orders[:1], delays, faes=True, **settings)[0])
+
+    def best_delay(number: int) -> int:
+        if number == 0 or len(delays) == 1:
+            return delays[scan.argmax()]
+        if True not in variants:
+            return delays[uncorrected[number].argmax()]
+        corrected = partial(
+            _scans, pairs, [orders[number]], faes=True, longest=delays[-1], **settings
+        )
+        return _best_of_smaller(np.array(delays), uncorrected[number], corrected)
+
+    def estimate(number: int) -> list[list[float]]:
+        at_best = partial(transfer_entropy, delay=best_delay(number), **settings)
+        shuffled = [(y[order], x) for (y, x), order in zip(pairs, orders[number], strict=True)]
+        return [[at_best(source=y, target=x, faes=faes) for y, x in shuffled] for faes in variants]
+
+    te = np.array([estimate(number) for number in range(len(orders))])
+    return _Estimate(scan, best_delay(0), te[0]), te[1:]
+
+
+def _best_of_smaller(delays: Integers, first: Floats, second: Callable[[Integers], Floats]) -> int:
+    """Return the delay at which the smaller of two scans is largest.
+
+    `second` estimates at given delays. It is asked only where it can matter: for a surrogate
+    that is mostly one delay, since Faes' correction raises the estimator's bias.
+    """
+    smaller, top = first.copy(), first.argmax()
+    smaller[top] = min(first[top], second(delays[[top]]).item())
+    rivals = (first >= smaller[top]) & (delays != delays[top])
+    if rivals.any():
+        smaller[rivals] = np.minimum(first[rivals], second(delays[rivals]).ravel())
+    return int(delays[smaller.argmax()])
 
 
 def _asymmetry(pair: Floats, delays: list[int], **settings: Any) -> float:
     """Each direction of time gets a scan of its own, or the one that chose the delay would win."""
 
     def uncorrected(signals: Floats) -> float:
-        source, target = signals
-        return _at_best_delay([(source, target)], delays, variants=[False], **settings).item()
+        y, x = signals
+        best = _scans([(y, x)], [[slice(None)]], delays, **settings).argmax() if delays[1:] else 0
+        return transfer_entropy(y, x, delay=delays[best], **settings)
 
     # To a neighbour search, tapered trials would themselves have a direction in time.
     is_linear = settings["estimator"] == "gaussian"
@@ -141,23 +176,13 @@ def _asymmetry(pair: Floats, delays: list[int], **settings: Any) -> float:
     return float(time_asymmetry(uncorrected, pair, model_lags=longest if is_linear else None))
 
 
-def _at_best_delay(
-    pairs: _Pairs, delays: list[int], *, variants: list[bool], **settings: Any
+def _scans(
+    pairs: _Pairs, orders: list[list[Any]], delays: Iterable[int], **settings: Any
 ) -> Floats:
-    """Return [variant, condition]."""
-    best = _scan(pairs, delays, variants=variants, **settings).argmax() if len(delays) > 1 else 0
-    return np.array(
-        [
-            [transfer_entropy(y, x, delay=delays[best], faes=faes, **settings) for y, x in pairs]
-            for faes in variants
-        ]
-    )
-
-
-def _scan(pairs: _Pairs, delays: list[int], *, variants: list[bool], **settings: Any) -> Floats:
+    """Return [order, delay], the mean over conditions, for each order of the source's trials."""
     # A whole past state holds the driving sample at several delays; one sample does at only one.
     scans = [
-        [delay_scan(y, x, delays=delays, faes=faes, source_dim=1, **settings) for y, x in pairs]
-        for faes in variants
+        delay_scans((y[each[at]] for each in orders), x, delays=delays, source_dim=1, **settings)
+        for at, (y, x) in enumerate(pairs)
     ]
-    return np.mean(scans, axis=1).min(axis=0)
+    return np.mean(scans, axis=0)

@@ -1,0 +1,251 @@
+"""One point's radii and counts for a group of variants, one in each lane, from its shells."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aisflow.neighbours.compiling import inlined
+from aisflow.neighbours.distances import exact_distances
+from aisflow.neighbours.grid import SLACK, Codes, Floats, Grid, Integers, inner_limit, outer_limit
+from aisflow.neighbours.lanes import (
+    LANES,
+    aligned,
+    below,
+    count_bits,
+    drop_lowest,
+    fill,
+    flat,
+    gap,
+    keep_loops_rolled,
+    larger,
+    largest,
+    load,
+    lowest_bit,
+    minus,
+    none_below,
+    ones_below,
+    plus,
+    prefetch,
+    smaller,
+    store,
+    vectors,
+)
+from aisflow.neighbours.marks import NARROW, classify, expand, keep_least, keep_least_lanes, mark
+from aisflow.neighbours.shells import Shells
+from aisflow.neighbours.tree import Tree, in_whole_rows
+
+# A group needs a list as long as its most isolated variant does, so groups are small.
+WIDTH = NARROW
+_load, _repeat, _fill = vectors(WIDTH)
+_WITH_VARIANT, _GIVEN, _WITH_TARGET = range(3)
+
+
+class Batch(NamedTuple):
+    k: int
+    exact: Floats  # [variant, point]
+    codes: Codes  # [group, point, lane]
+    counts: NDArray[np.int32]  # [variant, space, point]
+    least: Codes  # [group, k, lane]: the least joint grid distances so far
+    joint: Codes  # [new candidate, lane]
+    neighbours: NDArray[np.int32]  # [group, candidate]: those that were near in some lane
+    candidates: Codes  # [group, candidate, without the target or with it, lane]: their distances
+    n_candidates: Integers  # [group]
+    marks: Integers
+    distances: Floats  # [mark, without the target or with it]
+    tallies: Codes  # [lane]
+    nearest: Floats  # [lane, k]
+    radii: Floats  # [lane]
+
+
+def batch_of(variants: Sequence[Floats], order: Integers, grid: Grid, k: int) -> Batch:
+    """Lay out the variants in tree order. Of the room for the worst case little is touched."""
+    n_variants, n_points = len(variants), order.size
+    n_groups, most_marks = -(-n_variants // WIDTH), WIDTH * (n_points + 1)
+    exact, codes = np.empty((n_variants, n_points)), aligned((n_groups, n_points, WIDTH), np.int16)
+    for at in range(n_groups * WIDTH):
+        # Spare lanes repeat the last variant, and so need no longer a list.
+        variant = min(at, n_variants - 1)
+        variants[variant].take(order, out=exact[variant], mode="clip")
+        codes[at // WIDTH, :, at % WIDTH] = (exact[variant] - grid.low) * grid.scale
+    return Batch(
+        k=k,
+        exact=exact,
+        codes=codes,
+        counts=np.empty((n_variants, 3, n_points), np.int32),
+        least=aligned((n_groups, in_whole_rows(k), WIDTH), np.int16),
+        joint=aligned((LANES, WIDTH), np.int16),
+        neighbours=np.empty((n_groups, n_points), np.int32),
+        candidates=aligned((n_groups, n_points + 1 | 63, 2, WIDTH), np.int16),
+        n_candidates=np.empty(n_groups, np.int64),
+        marks=np.empty((most_marks, 2), np.int64),
+        distances=np.empty((most_marks, 2)),
+        tallies=aligned((WIDTH,), np.int16),
+        nearest=aligned((WIDTH, in_whole_rows(k)), np.float64),
+        radii=np.empty(WIDTH),
+    )
+
+
+@inlined
+def begin_group(tree: Tree, batch: Batch, group: int) -> None:
+    keep_loops_rolled()
+    flat(batch.n_candidates)[group] = 0
+    for rank in range(batch.least.shape[1]):
+        store(batch.least[group], rank * WIDTH, _fill(batch.least, int(tree.grid.far)))
+
+
+@inlined
+def narrow(shells: Shells, batch: Batch, point: int, group: int, begin: int, end: int) -> int:
+    """Update the least distances from some new neighbours; return how far the list must reach."""
+    keep_loops_rolled()
+    codes, offsets = batch.codes[group], flat(shells.offsets)
+    centre, n_candidates = _load(codes, point * WIDTH), flat(batch.n_candidates)[group]
+    while True:
+        limits = plus(_kth(batch, group), _fill(batch.least, SLACK))
+        if begin >= end or flat(shells.floors)[begin // LANES] >= largest(limits):
+            flat(batch.n_candidates)[group] = n_candidates
+            return largest(limits)
+        far, at, n_new = -1, begin, 0
+        while at < end and at < begin + LANES:
+            far = _noted(far, shells, codes, centre, limits, at)
+            far = _noted(far, shells, codes, centre, limits, at + 1)
+            far = _noted(far, shells, codes, centre, limits, at + 2)
+            far = _noted(far, shells, codes, centre, limits, at + 3)
+            at += 4
+        near, candidates = ~far, batch.candidates[group, n_candidates:]
+        while near:
+            neighbour, near = at - 1 - lowest_bit(near), drop_lowest(near)
+            gaps = gap(centre, _load(codes, np.int64(offsets[neighbour])))
+            joint = larger(gaps, _repeat(shells.joint, neighbour))
+            store(candidates, 2 * n_new * WIDTH, larger(gaps, _repeat(shells.marginal, neighbour)))
+            store(candidates, (2 * n_new + 1) * WIDTH, joint)
+            store(batch.joint, n_new * WIDTH, joint)
+            flat(batch.neighbours[group])[n_candidates + n_new] = neighbour
+            n_new += 1
+        keep_least_lanes(batch.least, group * batch.least[0].size, batch.joint, n_new)
+        n_candidates, begin = n_candidates + n_new, at
+
+
+@inlined
+def _noted(far: int, shells: Shells, codes: Codes, centre: Any, limits: Any, neighbour: int) -> int:
+    """Shift one more bit into a mask: is a neighbour beyond the limits in all lanes?"""
+    gaps = gap(centre, _load(codes, np.int64(flat(shells.offsets)[neighbour])))
+    return (far << 1) + none_below(larger(gaps, _repeat(shells.marginal, neighbour)), limits)
+
+
+@inlined
+def finish_group(tree: Tree, shells: Shells, batch: Batch, point: int, group: int) -> int:
+    """Fill in the counts, once the list is long enough. Return the pairs measured exactly."""
+    n_lanes = batch.exact.shape[0] - group * WIDTH
+    n_lanes = n_lanes if n_lanes < WIDTH else WIDTH
+    n_marks = _tally_clear_cases(shells, batch, point, group, n_lanes)
+    _settle_radii(tree, shells, batch, point, group, n_marks)
+    return n_marks + _count_shared(tree, shells, batch, point, group, n_lanes)
+
+
+@inlined
+def _tally_clear_cases(shells: Shells, batch: Batch, point: int, group: int, n_lanes: int) -> int:
+    """Count the space with the variant. Mark what is close to the k-th there or jointly."""
+    keep_loops_rolled()
+    kth, tallies, slack = _kth(batch, group), _fill(batch.least, 0), _fill(batch.least, SLACK)
+    candidates, n_candidates, n_marks = batch.candidates[group], batch.n_candidates[group], 0
+    for begin in range(0, n_candidates, LANES):
+        clear, stop = -1, begin + LANES if begin + LANES < n_candidates else n_candidates
+        for at in range(begin, stop):
+            room = _room(candidates, at, kth)
+            tallies = plus(tallies, ones_below(_fill(batch.least, SLACK - 1), room))
+            clear = (clear << 1) + none_below(gap(room, _fill(batch.least, 0)), slack)
+        close = ~clear
+        while close:
+            at, close = stop - 1 - lowest_bit(close), drop_lowest(close)
+            lanes = below(gap(_room(candidates, at, kth), _fill(batch.least, 0)), slack)
+            neighbour = flat(batch.neighbours[group])[at]
+            n_marks = mark(batch.marks, n_marks, neighbour, 0, lanes & (1 << n_lanes) - 1)
+    store(batch.tallies, 0, tallies)
+    return expand(batch.marks, n_marks, None)
+
+
+@inlined
+def _room(candidates: Codes, at: int, kth: Any) -> Any:
+    """Return by how much a candidate is below the k-th distance, or jointly apart from it."""
+    marginal, joint = _load(candidates, 2 * at * WIDTH), _load(candidates, (2 * at + 1) * WIDTH)
+    return smaller(minus(kth, marginal), gap(kth, joint))
+
+
+@inlined
+def _settle_radii(
+    tree: Tree, shells: Shells, batch: Batch, point: int, group: int, n_marks: int
+) -> None:
+    """Measure the marked neighbours. The k-th is among them, after those clearly nearer."""
+    keep_loops_rolled()
+    marks, distances, values = flat(batch.marks), flat(batch.distances), flat(batch.exact)
+    for rank in range(batch.nearest.size):
+        flat(batch.nearest)[rank] = np.inf
+    for at in range(n_marks):
+        other, lane = _point(shells, marks[2 * at + 1] // LANES), marks[2 * at + 1] % LANES
+        marks[2 * at], marks[2 * at + 1] = lane, other
+        prefetch(batch.exact, (group * WIDTH + lane) * batch.exact.shape[1] + other)
+    for at in range(n_marks):
+        row, other = (group * WIDTH + marks[2 * at]) * batch.exact.shape[1], marks[2 * at + 1]
+        apart = abs(values[row + point] - values[row + other])
+        given, with_target = exact_distances(tree, point, other)
+        distances[2 * at] = apart if apart > given else given
+        distances[2 * at + 1] = apart if apart > with_target else with_target
+    for at in range(n_marks):
+        keep_least(batch.nearest, marks[2 * at], batch.distances, 2 * at + 1)
+
+    least = flat(batch.least[group])
+    for lane in range(WIDTH):
+        rank, kth = batch.k - 1, least[(batch.k - 1) * WIDTH + lane]
+        for nearer in range(batch.k - 1):
+            rank -= least[nearer * WIDTH + lane] <= kth - SLACK
+        flat(batch.radii)[lane] = flat(batch.nearest)[lane * batch.nearest.shape[1] + rank]
+    for at in range(n_marks):
+        flat(batch.tallies)[marks[2 * at]] += distances[2 * at] < flat(batch.radii)[marks[2 * at]]
+
+
+@inlined
+def _count_shared(
+    tree: Tree, shells: Shells, batch: Batch, point: int, group: int, n_lanes: int
+) -> int:
+    """Count the two spaces without the variant, along the list; return the close cases."""
+    keep_loops_rolled()
+    counts, radii, marks = flat(batch.counts[group * WIDTH :]), flat(batch.radii), flat(batch.marks)
+    n_points, n_marks = batch.exact.shape[1], 0
+    for lane in range(n_lanes):
+        outer, inner = (
+            int(outer_limit(tree.grid, radii[lane])),
+            int(inner_limit(tree.grid, radii[lane])),
+        )
+        limit, n_given, n_with_target, block = fill(shells.marginal, inner), 0, 0, 0
+        while flat(shells.floors)[block] < outer:
+            marginal, joint = (
+                load(shells.marginal, block * LANES),
+                load(shells.joint, block * LANES),
+            )
+            given, with_target, close = classify(marginal, joint, limit, outer - inner)
+            n_given += count_bits(given)
+            n_with_target += count_bits(with_target)
+            n_marks = mark(batch.marks, n_marks, block, lane, close)
+            block += 1
+        counts[(3 * lane + _WITH_VARIANT) * n_points + point] = flat(batch.tallies)[lane]
+        counts[(3 * lane + _GIVEN) * n_points + point] = n_given
+        counts[(3 * lane + _WITH_TARGET) * n_points + point] = n_with_target
+    n_marks = expand(batch.marks, n_marks, None)
+    for at in range(n_marks):
+        lane = marks[2 * at]
+        given, with_target = exact_distances(tree, point, _point(shells, marks[2 * at + 1]))
+        counts[(3 * lane + _GIVEN) * n_points + point] += given < radii[lane]
+        counts[(3 * lane + _WITH_TARGET) * n_points + point] += with_target < radii[lane]
+    return n_marks
+
+
+@inlined
+def _point(shells: Shells, neighbour: int) -> int:
+    return flat(shells.offsets)[neighbour] // WIDTH
+
+
+@inlined
+def _kth(batch: Batch, group: int) -> Any:
+    return _load(batch.least, (group * batch.least.shape[1] + batch.k - 1) * WIDTH)

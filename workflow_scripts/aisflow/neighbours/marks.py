@@ -1,0 +1,109 @@
+"""Marks of the points that the grid cannot decide, and the least of many distances.
+
+Marks are written down first and measured later, in flat lists. Per-point loops would be a few turns
+long, and the CPU would spend its time on mispredicted branches and waiting for memory.
+"""
+
+from typing import Any
+
+from aisflow.neighbours.compiling import inlined
+from aisflow.neighbours.grid import Codes, Floats, Integers
+from aisflow.neighbours.lanes import (
+    LANES,
+    below,
+    drop_lowest,
+    either_within,
+    excess,
+    flat,
+    keep_loops_rolled,
+    larger,
+    lowest_bit,
+    prefetch,
+    shifted_in,
+    smaller,
+    store,
+    vectors,
+)
+from aisflow.neighbours.tree import ROW
+
+NARROW = 16  # lanes
+_load_row, _repeat_row, _ = vectors(ROW)
+_load_narrow, _, _ = vectors(NARROW)
+
+
+@inlined
+def mark(marks: Integers, n_marks: int, block: int, member: int, mask: int) -> int:
+    """Note a member's mask of a block of 64 items, unless it is empty. Return the new length."""
+    flat(marks)[2 * n_marks], flat(marks)[2 * n_marks + 1] = block * LANES + member, mask
+    return n_marks + (mask != 0)
+
+
+@inlined
+def expand(marks: Integers, n_marks: int, rows: Floats | None) -> int:
+    """Turn the masks into one (member, item) for each bit, in place; return their number.
+
+    If the items are `rows`, start to fetch those.
+    """
+    keep_loops_rolled()
+    entries, at = flat(marks), 0
+    while at < n_marks:
+        place, mask = entries[2 * at], entries[2 * at + 1]
+        n_marks = mark(marks, n_marks, 0, place, drop_lowest(mask))
+        item = (place & -LANES) + lowest_bit(mask)
+        entries[2 * at], entries[2 * at + 1] = place & LANES - 1, item
+        if rows is not None:
+            prefetch(rows, item * rows.shape[1])
+            prefetch(rows, (item + 1) * rows.shape[1] - 1)
+        at += 1
+    return n_marks
+
+
+@inlined
+def classify(marginal: Any, last: Any, inner: Any, band: Any) -> tuple[int, int, int]:
+    """Return the masks of what is below `inner` in each space, and of the close cases.
+
+    Those are less than `band` above `inner` in either space, and in neither of the other masks.
+    """
+    over = excess(marginal, inner)
+    jointly = larger(over, excess(last, inner))
+    close = either_within(over, jointly, band)
+    return below(over, 0) & ~close, below(jointly, 0), close
+
+
+@inlined
+def keep_least(least: Floats, row: int, values: Floats, index: int) -> None:
+    """Put a value into an ascending row, of a multiple of ROW values, whose largest drops out."""
+    keep_loops_rolled()
+    at = row * least.shape[1]
+    before = value = _repeat_row(values, index)
+    while True:
+        held = _load_row(least, at)
+        moved = larger(held, value)
+        store(least, at, smaller(held, shifted_in(moved, before)))
+        before, at = moved, at + ROW
+        if at == (row + 1) * least.shape[1]:
+            return
+
+
+@inlined
+def keep_least_lanes(least: Codes, start: int, distances: Codes, n_rows: int) -> None:
+    """Do the same in every lane of `least[start:]`, [rank, lane], with rows of `distances`.
+
+    Four ranks at a time stay in registers. What drops out of them overwrites the distances.
+    """
+    keep_loops_rolled()
+    n_ranks, width = least.shape[-2:]
+    for rank in range(0, n_ranks, ROW):
+        for lane in range(0, width, NARROW):
+            at = start + rank * width + lane
+            a, b = _load_narrow(least, at), _load_narrow(least, at + width)
+            c, d = _load_narrow(least, at + 2 * width), _load_narrow(least, at + 3 * width)
+            for row in range(n_rows):
+                new = _load_narrow(distances, row * width + lane)
+                store(distances, row * width + lane, larger(d, new))
+                d, c = smaller(d, larger(c, new)), smaller(c, larger(b, new))
+                b, a = smaller(b, larger(a, new)), smaller(a, new)
+            store(least, at, a)
+            store(least, at + width, b)
+            store(least, at + 2 * width, c)
+            store(least, at + 3 * width, d)

@@ -1,0 +1,80 @@
+"""KSG's three counts for many variants of one more column, which lie side by side in the lanes.
+
+The tree holds what the variants share: the conditioning set as its marginal space, and the target.
+Whatever is near a point in a variant's spaces is near it in the conditioning set. So the point's
+neighbours there are listed once, as far as any variant needs them, and serve all.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aisflow.neighbours.batch import Batch, batch_of, begin_group, finish_group, narrow
+from aisflow.neighbours.compiling import kernel
+from aisflow.neighbours.grid import Floats, grid_for
+from aisflow.neighbours.lanes import LANES, flat, keep_loops_rolled
+from aisflow.neighbours.shells import Shells, add_shell, centre_on, shells_for
+from aisflow.neighbours.tree import Tree, build_tree, tree_order
+
+_CALL = 1024  # points per kernel call. Between calls Python can be interrupted.
+_FIRST_SHELL = 96  # neighbours, roughly
+_MOST_CANDIDATES = np.iinfo(np.int16).max  # what a lane can count
+_PATIENCE = 60  # with more exact pairs for each point and variant, single searches are faster
+_DONE = -1
+
+
+def variant_counts(
+    shared: Floats, variants: Sequence[Floats], k: int, *, trial_length: int, theiler: int
+) -> Iterator[NDArray[np.int32]] | None:
+    """Return each variant's counts as [space, point], or None if the data crowd the grid.
+
+    `shared` is the conditioning set and then the target, as [column, point]. A point's radius is
+    the distance to its k-th neighbour in these and the variant. The spaces are the conditioning set
+    with the variant, alone, and with the target.
+    """
+    n_points, grid, order = shared.shape[1], grid_for(shared, *variants), tree_order(shared[:-1])
+    tree = build_tree(shared, order, grid, trial_length, theiler)
+    shells, batch = shells_for(tree), batch_of(variants, order, grid, k)
+    for start in range(0, n_points, _CALL):
+        stop = min(start + _CALL, n_points)
+        if not _serve(tree, shells, batch, start, stop, _PATIENCE * len(variants) * _CALL):
+            return None
+    places = np.empty_like(order)
+    places[order] = np.arange(n_points)
+    return (counts.take(places, axis=1) for counts in batch.counts)
+
+
+@kernel
+def _serve(tree: Tree, shells: Shells, batch: Batch, start: int, stop: int, patience: int) -> bool:
+    """Fill in the counts of a range of points, in tree order. Give up if the grid is crowded."""
+    keep_loops_rolled()
+    n_groups, n_candidates = batch.codes.shape[0], flat(batch.n_candidates)
+    growth = 1.15 + 0.5 / shells.box.shape[0] ** 2  # about doubles the list
+    first_limit = 64.0
+    for point in range(start, stop):
+        home, member = point // LANES, point % LANES
+        centre_on(tree, shells, home, member)
+        for group in range(n_groups):
+            begin_group(tree, batch, group)
+        limit, n_leaves, n_points = int(first_limit) + 1, 0, 0
+        while limit:
+            is_first, seen, needed = n_leaves == 0, n_points, 0
+            n_leaves, n_points = add_shell(tree, shells, home, member, limit, n_leaves, n_points)
+            if is_first:
+                is_small = n_points < _FIRST_SHELL and first_limit < tree.grid.far / 2
+                first_limit *= 1.1 if is_small else 1 / 1.1
+            for group in range(n_groups):
+                if n_candidates[group] == _DONE:
+                    continue
+                reach = narrow(shells, batch, point, group, seen, n_points)
+                if reach > limit:
+                    needed = reach if reach > needed else needed
+                    continue
+                patience -= finish_group(tree, shells, batch, point, group)
+                if patience < 0 or n_candidates[group] > _MOST_CANDIDATES:
+                    return False
+                n_candidates[group] = _DONE
+            limit = int(limit * growth) + 1
+            limit = limit if limit < needed else needed
+    return True
