@@ -8,6 +8,7 @@ from urllib.parse import unquote
 from snakemake.settings.types import SharedFSUsage
 
 from aisflow.errors import PROBLEM_MARK, StudyError
+from aisflow.snakemake_internals import fork_scripts
 from aisflow.study.loading import FILES_KEY, load_study
 from aisflow.study.resources import JobResources, usable_memory_mb
 from aisflow.study.schema import WORKFLOW
@@ -90,6 +91,7 @@ wildcard_constraints:
 
 def prepare_run():
     if workflow.local_exec:
+        fork_scripts()
         # Not in the default profile, which would hold cluster jobs to the login node's memory.
         if "mem_mb" not in workflow.global_resources:
             workflow.register_resource("mem_mb", usable_memory_mb())

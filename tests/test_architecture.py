@@ -11,7 +11,8 @@ FLOORS = [
     {"neighbours"},
     {"measures", "stats", "study", "store"},
     {"analyses", "recordings", "sources", "signals"},
-    {"cli", "report", "simulate", "preflight", "jobs", "__init__", "__main__"},
+    {"cli", "report", "simulate", "preflight", "jobs", "fork_server", "snakemake_internals"}
+    | {"__init__", "__main__"},
 ]
 FLOOR_OF = {name: floor for floor, names in enumerate(FLOORS) for name in names}
 
@@ -34,7 +35,7 @@ def test_imports_run_downward():
     for path in PACKAGE.rglob("*.py"):
         home = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         for top, _, rest in (name.partition(".") for name in imports(path)):
-            assert top != "snakemake" or home == "cli", f"{path} knows of Snakemake"
+            assert top != "snakemake" or home in ("cli", "snakemake_internals"), path
             assert top not in ("pingouin", "spectral_connectivity", "idtxl", "jpype"), path
             if top == "aisflow":
                 used = rest.partition(".")[0]

@@ -17,7 +17,7 @@ def test_the_workflow_ends_in_a_report_that_names_the_channels_left_out(tmp_path
     mine.parent.mkdir(parents=True)
     mine.write_text("my own figure")
 
-    snakemake(config, "--cores", 1, forked=True)
+    snakemake(config, "--cores", 1)
 
     report = Page((tmp_path / "results/report.html").read_text(encoding="utf-8"))
     assert f"Subject {SUBJECT}: Left out ECG: not a brain signal" in report["warnings"]

@@ -153,7 +153,7 @@ def _agree(old, new):
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        snakemake(config := write_study(folder), forked=True)
+        snakemake(config := write_study(folder))
         measured = measure(config)
     stored = reference(measured) if STORED.exists() else {}
     if problems := unannounced(stored, measured):

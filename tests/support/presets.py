@@ -118,7 +118,7 @@ class Run:
     def _finished(cls, name, folder, config, *flags):
         folder.mkdir(parents=True, exist_ok=True)
         if not (folder / "finished").exists():
-            snakemake(write_config(folder, **config), "--cores", 1, *flags, forked=True)
+            snakemake(write_config(folder, **config), "--cores", 1, *flags)
             (folder / "finished").touch()
         return cls(name, folder / "results")
 

@@ -20,11 +20,10 @@ def write_config(folder, **config):
     return path
 
 
-def snakemake(config, *flags, succeeds=True, forked=False, **popen):
-    """Return all that Snakemake printed. With `forked`, jobs start at once: see forked.py."""
-    program = ["-P", str(Path(__file__).with_name("forked.py"))] if forked else ["-m", "snakemake"]
+def snakemake(config, *flags, succeeds=True, **popen):
+    """Return all that Snakemake printed."""
     run = subprocess.run(
-        [sys.executable, *program, *map(str, flags), "--configfile", str(config)],
+        [sys.executable, "-m", "snakemake", *map(str, flags), "--configfile", str(config)],
         **{"cwd": CHECKOUT} | popen,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

@@ -40,7 +40,7 @@ def test_the_decoding_options_that_the_preset_leaves_off_reach_every_table(tmp_p
             "common": {"leave_one_out": True},
         },
     )
-    snakemake(write_config(tmp_path, **config), "--cores", 1, "decoding/group.parquet", forked=True)
+    snakemake(write_config(tmp_path, **config), "--cores", 1, "decoding/group.parquet")
     read = Run("barik-2019", tmp_path / "results")
     group = read("decoding/group").set_index("features")
     assert list(group.index) == ["asymmetry", "ais", "common_asymmetry"]

@@ -18,7 +18,7 @@ from support.workflow import CHECKOUT, PLANTED, planned_jobs, snakemake, write_s
 def test_no_result_changes_without_its_method_number_or_is_left_out_of_the_report(tmp_path):
     """`snakemake` fails if the report says that it could not show a table."""
     config = fingerprints.write_study(tmp_path)
-    snakemake(config, forked=True)
+    snakemake(config)
     measured = fingerprints.measure(config)
     stored = fingerprints.reference(measured)
     assert measured.keys() == fingerprints.method_numbers().keys()
@@ -78,7 +78,7 @@ def test_the_map_that_the_architecture_page_adds_reaches_the_report(tmp_path):
     assert len(examples) == 5
     config = write_small_study(tmp_path, hjorth=True)
     library = {"PYTHONPATH": str(checkout / "workflow_scripts")}
-    snakemake(config, forked=True, cwd=checkout, env=os.environ | library)
+    snakemake(config, cwd=checkout, env=os.environ | library)
     tested = pd.read_parquet(tmp_path / "results/hjorth/contrasts/high_vs_low/sources.parquet")
     assert sorted(tested.nsmallest(2, "difference")["source"]) == PLANTED
     report = Page((tmp_path / "results/report.html").read_text(encoding="utf-8"))

@@ -85,7 +85,7 @@ def test_a_full_disk_leaves_no_part_of_a_file(finished, tmp_path):
 def test_with_a_shared_embedding_a_new_subject_reruns_all_estimates(finished, tmp_path):
     shared = {"dim": 2, "tau": 1, "across_subjects": True}
     config = copy_study(finished, tmp_path, embedding=shared)
-    snakemake(config, "ais.parquet", forked=True)
+    snakemake(config, "ais.parquet")
     variant(config, config, recordings=with_another_subject(finished, tmp_path))
     jobs = planned_jobs(config, "--cores=1", "ais.parquet")
     assert (jobs["signals"], jobs["embedding"], jobs["ais"]) == (1, 1, 6)

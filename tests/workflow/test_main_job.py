@@ -87,7 +87,7 @@ def test_eyes_closed_against_open(tmp_path, shared_data):
     sheet = pd.read_csv(shared_data / "eyes/recordings.tsv", sep="\t")
     sheet["file"] = [shared_data / "eyes" / name for name in sheet["file"]]
     sheet.to_csv(tmp_path / "recordings.tsv", sep="\t", index=False)
-    snakemake(write_config(tmp_path, **example), forked=True)
+    snakemake(write_config(tmp_path, **example))
 
     folder = tmp_path / "results/contrasts/closed_vs_open"
     sources = pd.read_parquet(folder / "sources.parquet").set_index("source")
@@ -103,7 +103,7 @@ def test_eyes_closed_against_open(tmp_path, shared_data):
     [text] = [block for block in blocks("docs/tutorial.md", "yaml") if "participants" in block]
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
     designs = yaml.safe_load(text)
-    snakemake(write_config(tmp_path, **example | designs), forked=True)
+    snakemake(write_config(tmp_path, **example | designs))
     tested = {
         name: pd.read_parquet(tmp_path / f"results/contrasts/{name}/sources.parquet")
         for name in designs["contrasts"]

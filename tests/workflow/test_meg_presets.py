@@ -119,7 +119,7 @@ def test_one_subject_without_a_region_gives_empty_tables_with_reasons(tmp_path):
         bands={"alpha": [8, 14]},
         **dict.fromkeys(blocks, True),
     )
-    snakemake(config, "--cores", 1, forked=True)
+    snakemake(config, "--cores", 1)
     for block in blocks:
         tables = [
             pd.read_parquet(path) for path in (tmp_path / "results" / block).glob("*.parquet")

@@ -15,7 +15,7 @@ ESTIMATES = {"ais": 4, "gather_ais": 1, "contrast": 1}
 def test_what_each_change_reruns(tmp_path):
     """One test, as the study that all cases start from costs more than they do."""
     config = write_small_study(tmp_path)
-    snakemake(config, TARGET, forked=True)
+    snakemake(config, TARGET)
 
     def after(**changes):
         return planned_jobs(
@@ -52,7 +52,7 @@ def test_another_design_over_the_same_subjects_reruns_no_estimate(tmp_path):
     config = write_small_study(
         tmp_path, "0123", participants="people.csv", contrasts={"one": groups}
     )
-    snakemake(config, target := "contrasts/one/sources.parquet", forked=True)
+    snakemake(config, target := "contrasts/one/sources.parquet")
 
     write_participants(31, 41, 25, 62)
     for design in [

@@ -17,11 +17,10 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from aisflow.errors import PROBLEM_MARK, StudyError
+from aisflow.fork_server import ONE_THREAD
 from aisflow.store import PathLike, read_metadata, write_table
 from aisflow.study.config import Config, merge
 from aisflow.study.subjects import Subject
-
-_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class Job:
@@ -61,8 +60,7 @@ class Job:
 def running() -> Iterator[Job]:
     """Run the body of a script, which Snakemake hands its job as a global variable."""
     snakemake = sys.modules["__main__"].snakemake
-    # Linear algebra rounds differently with each number of threads, and results must not.
-    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    os.environ.update(ONE_THREAD)
     log_path = Path(snakemake.log[0])
     started, start_up = time.perf_counter(), time.process_time()
     with log_path.open("w", encoding="utf-8", buffering=1) as log, threadpool_limits(1):
