@@ -20,7 +20,7 @@ cleaning:
   muscle: true
   head_movement: 5 # mm from the mean position
   line_noise: [50, 100, 150] # Hz
-  ica: {remove: [eog, ecg]}
+  ica: {method: picard, remove: [eog, ecg]}
 band: [8, 150] # Hz; the paper's sampling rate was 1200 Hz
 
 space: source

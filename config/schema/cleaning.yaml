@@ -63,6 +63,12 @@ properties:
         description: Remove eye and heart components found by extended infomax.
         type: object
         properties:
+          method:
+            description: >-
+              The solver, `infomax` unless given. `picard` takes half the time, and numbers the
+              components differently.
+            type: string
+            enum: [infomax, picard]
           components:
             description: How many principal components are unmixed. The others pass unchanged.
             type: integer

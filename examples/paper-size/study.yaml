@@ -13,7 +13,7 @@ cleaning:
   blinks: true
   head_movement: 5
   line_noise: [50, 100, 150]
-  ica: true
+  ica: {method: picard}
 band: [8, 150]
 space: source
 source: {spacing: 15, margin: 7.7}

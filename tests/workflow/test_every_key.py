@@ -70,6 +70,7 @@ PROBES = {
     "cleaning.muscle.threshold": probe(cleaning={"repair": False}),
     "cleaning.line_noise": probe([20]),
     **{f"cleaning.ica.{key}": probe(**ICA) for key in ("components", "correlation")},
+    "cleaning.ica.method": probe("picard", **ICA),
     "cleaning.ica.remove": probe([], **ICA),
     "source.grid": probe("places.tsv"),
     "embedding.dim": probe(3),

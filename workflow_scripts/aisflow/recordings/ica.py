@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from math import ceil
+from warnings import catch_warnings, filterwarnings
 
 import mne
 import numpy as np
@@ -55,7 +56,7 @@ def decompose(
     samples = _training_samples(data, good, [*eog, *ecg], *trials, wanted)
     brain, eog_ecg = projection @ samples[: len(good)], samples[len(good) :]
     kinds = np.array([data.channels.kinds[name] for name in good])
-    unmixing, mixing = unmix(brain, kinds, options["components"], seed)
+    unmixing, mixing = unmix(brain, kinds, options["components"], seed, options.get("method"))
     if absent := [number for number in exclude if number >= len(unmixing)]:
         raise StudyError(
             f"`exclude.components` lists {listing(absent)}, but the components are numbered 0 to "
@@ -84,7 +85,9 @@ def decompose(
     return Decomposition(components, mixing.T, operator, warnings, brain.shape[1])
 
 
-def unmix(samples: Samples, kinds: np.ndarray, most: int, seed: int) -> tuple[Samples, Samples]:
+def unmix(
+    samples: Samples, kinds: np.ndarray, most: int, seed: int, method: str | None = None
+) -> tuple[Samples, Samples]:
     """Return the unmixing and mixing matrices, the strongest component first."""
     scale = np.ones((len(samples), 1))
     for kind in set(kinds):
@@ -96,7 +99,15 @@ def unmix(samples: Samples, kinds: np.ndarray, most: int, seed: int) -> tuple[Sa
         raise StudyError("ICA needs at least two independent channels. Remove `cleaning.ica`.")
     sizes, axes = np.sqrt(variances[-count:]), axes[:, -count:]
     white = scaled.T @ (axes / sizes)
-    weights = mne.preprocessing.infomax(
+    weights = (_picard if method == "picard" else _infomax)(white, seed)
+    weights /= np.linalg.norm(weights, axis=1, keepdims=True)
+    mixing = (axes * sizes) @ np.linalg.inv(weights)
+    order = np.argsort(-np.linalg.norm(mixing, axis=0))
+    return (weights @ (axes / sizes).T / scale.T)[order], (scale * mixing)[:, order]
+
+
+def _infomax(white: Samples, seed: int) -> Samples:
+    return mne.preprocessing.infomax(
         white,
         extended=True,
         # MNE's defaults re-estimate kurtosis after every block and stop far later, for nothing.
@@ -105,10 +116,16 @@ def unmix(samples: Samples, kinds: np.ndarray, most: int, seed: int) -> tuple[Sa
         max_iter=200,
         rng=np.random.default_rng(seed),
     )
-    weights /= np.linalg.norm(weights, axis=1, keepdims=True)
-    mixing = (axes * sizes) @ np.linalg.inv(weights)
-    order = np.argsort(-np.linalg.norm(mixing, axis=0))
-    return (weights @ (axes / sizes).T / scale.T)[order], (scale * mixing)[:, order]
+
+
+def _picard(white: Samples, seed: int) -> Samples:
+    from picard import picard  # imports scikit-learn, which takes a second
+
+    settings = {"ortho": False, "extended": True, "whiten": False, "tol": 1e-3, "max_iter": 200}
+    with catch_warnings():
+        # Gaussian components have no optimum to reach. Artefacts settle in the first iterations.
+        filterwarnings("ignore", "Picard did not converge")
+        return picard(white.T, **settings, random_state=seed % 2**32)[1]
 
 
 def _training_samples(

@@ -1,4 +1,6 @@
 # Each work that the methods text may cite, under the words with which it does.
+Ablin et al., 2018: Ablin P, Cardoso JF, Gramfort A (2018). Faster independent component analysis by
+  preconditioning with Hessian approximations. IEEE Trans Signal Process 66:4040–4049.
 Baccalá and Sameshima, 2001: 'Baccalá LA, Sameshima K (2001). Partial directed coherence: a new concept
   in neural structure determination. Biol Cybern 84:463–474.'
 Barik et al., 2019: 'Barik K, Daimi SN, Jones R, Bhattacharya J, Saha G (2019). A machine learning approach

@@ -87,9 +87,10 @@ def _cleaning(results: Results) -> Sentences:
             channels = joined((name.upper() for name in ica["remove"]), last="or")
             limit = exact(ica["correlation"])
             removed.insert(0, f"those that correlated with the {channels} (|r| > {limit})")
+        solver = " with Picard (Ablin et al., 2018)" if ica.get("method") == "picard" else ""
         yield (
             f"Up to {ica['components']} components were unmixed by extended infomax ICA (Lee et "
-            f"al., 1999), and {joined(removed) or 'none'} were removed."
+            f"al., 1999){solver}, and {joined(removed) or 'none'} were removed."
         )
 
 
