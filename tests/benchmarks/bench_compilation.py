@@ -25,7 +25,7 @@ def first_calls():
         "then dims 1 to 10": lambda: [storage.ais(X[0], dim) for dim in range(1, 11)],
         "then kernel AIS": partial(storage.ais, X[0], estimator="kernel"),
         "then transfer entropy": partial(transfer.transfer_entropy, Y[0], X[0]),
-        "then Ragwitz' criterion": partial(ragwitz.ragwitz, X[0]),
+        "then Ragwitz' criterion": partial(ragwitz.choose_embedding, [X[:1]]),
     }.items():
         steps[name] = timed(call)[1]
     return steps

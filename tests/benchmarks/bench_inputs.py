@@ -6,14 +6,15 @@ from pathlib import Path
 
 import numpy as np
 import peers
-from timing import HERE, SIGNALS, Table, race, timed
+from timing import DATA, SIGNALS, Table, race, timed
 
 from aisflow import ais
 from aisflow.measures.ragwitz import choose_embedding
 
 X = SIGNALS["meg_paper"]
 WHITE = np.random.default_rng(0).standard_normal(X.shape)
-EEG = Path(os.environ.get("BENCH_EEG") or HERE.parents[2] / "shared/data/eyes/S001R02.edf")
+EEG = Path(os.environ.get("BENCH_EEG") or DATA / "eyes/S001R02.edf")
+LEAST = 25
 
 
 def real_eeg():
@@ -59,6 +60,7 @@ def other_inputs(eeg):
         "`meg_paper`, dim 10, tau 3": (X, 10, 3, 0),
         "`meg_paper`, dim 4, tau 3, Theiler window 9": (X, 4, 3, 9),
         "`meg_paper`, dim 4, tau 3, an outlier of 10,000 SD": (with_outlier(X), 4, 3, 0),
+        "`meg_paper`, dim 4, tau 3, rounded to half an SD": (np.round(2 * X / X.std()), 4, 3, 0),
         "white noise, dim 4": (WHITE, 4, 1, 0),
         **{f"{name}, dim 4": (x, 4, 1, 0) for name, x in eeg.items()},
     }
@@ -66,11 +68,13 @@ def other_inputs(eeg):
     for name, (signal, dim, tau, theiler) in inputs.items():
         # Jittered here, so that both see the same broken ties.
         x = signal + 1e-8 * signal.std() * np.random.default_rng(1).standard_normal(signal.shape)
-        (value, seconds), (expected, peer_seconds) = race(
+        result = race(
             partial(ais, x, dim, tau, theiler=theiler, noise=0),
             partial(by_scipy, x, dim, tau, theiler),
         )
-        times = f"{peer_seconds:.2f}", f"{seconds * 1e3:.1f}", f"{peer_seconds / seconds:.0f}"
+        (seconds, peer_seconds), value, expected = result.seconds, result.value, result.peer_value
+        times = f"{peer_seconds:.2f}", f"{seconds * 1e3:.1f}", result
+        table.require(result.ratio >= LEAST, f"{name}: {result} times SciPy, not {LEAST}")
         table.row(name, f"{x.size:,}", *times, f"{abs(value - expected):.0e}")
         table.require(abs(value - expected) < 1e-6, f"{name}: SciPy gives {expected}, not {value}")
     return table.missed

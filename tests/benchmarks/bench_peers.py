@@ -40,12 +40,11 @@ def main():
         for peer_name, peer in found.items():
             if theirs := getattr(peer, method, None):
                 theirs(*(block[:5000] for block in blocks()))  # Java compiles as it runs
-                (_, seconds), (expected, peer_seconds) = race(
-                    ours, lambda theirs=theirs, blocks=blocks: theirs(*blocks())
-                )
-                ratio, least = peer_seconds / seconds, required.get(peer_name, 0)
+                result = race(ours, lambda theirs=theirs, blocks=blocks: theirs(*blocks()))
+                (seconds, peer_seconds), expected = result.seconds, result.peer_value
+                ratio, least = result.ratio, required.get(peer_name, 0)
                 difference = abs(ours(noise=0) - expected)
-                times = f"{peer_seconds:.1f}", f"{seconds * 1e3:.0f}", f"{ratio:.0f}"
+                times = f"{peer_seconds:.1f}", f"{seconds * 1e3:.0f}", result
                 table.row(name, peer_name, *times, least or "", f"{difference:.0e}")
                 table.require(ratio >= least, f"{name}: {ratio:.1f} times {peer_name}, not {least}")
                 table.require(difference < AGREEMENT, f"{name}: {peer_name} gives {expected}")

@@ -52,9 +52,8 @@ def main():
     table = Table("test", "MNE, s", "aisflow, s", "ratio", "required")
     for name, (terms, correction, peer) in cases.items():
         ours = partial(infer, Design.of(SUBJECTS, **terms), values, adjacency, seed=0)
-        (_, seconds), (_, theirs) = race(
-            partial(ours, correction=correction, permutations=PERMUTATIONS), peer, repeats=3
-        )
+        ours = partial(ours, correction=correction, permutations=PERMUTATIONS)
+        seconds, theirs = race(ours, peer, rounds=1).seconds
         table.row(name, f"{theirs:.2f}", f"{seconds:.2f}", f"{theirs / seconds:.1f}", 1)
         table.require(seconds <= theirs, f"{name} is slower than MNE")
     return table.missed

@@ -10,7 +10,6 @@ import pandas as pd
 from aisflow.simulate.faces import REGIONS
 
 FINISHED = re.compile(r"CPU ([\d.]+) s .* peak memory (\d+) MB")
-ESTIMATED = re.compile(r"Finished in ([\d.]+) s; CPU ([\d.]+) s with ([\d.]+) s of start-up")
 
 
 def stages(output):
@@ -24,13 +23,6 @@ def stages(output):
         "stage", sort=False
     ):
         print(f"| {name} | {len(rows)} | {rows.cpu.sum() / 60:.1f} | {rows.mb.max():.0f} MB |")
-
-
-def estimation_share(output):
-    logs = (output / "logs/ais").rglob("*.log")
-    times = [ESTIMATED.search(log.read_text(encoding="utf-8")).groups() for log in logs]
-    _, cpu, start_up = np.array(times, dtype=float).sum(axis=0)
-    print(f"Start-up takes {start_up / cpu:.0%} of the `ais` jobs' CPU time.")
 
 
 def disk(output):
@@ -58,6 +50,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("output", type=Path, help="the study's output folder")
     folder = parser.parse_args().output
-    for section in (stages, estimation_share, disk, regions):
+    for section in (stages, disk, regions):
         section(folder)
         print()

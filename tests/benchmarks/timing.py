@@ -6,11 +6,17 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 HERE = Path(__file__).parent
+ROOT = HERE.parents[1]
+DATA = ROOT.parent / "shared" / "data"
+BASELINE = "a314a6d7efb12c3cdaac8cf418d2a2be4eae68dc"
 SIGNALS = dict(np.load(HERE.parent / "reference" / "signals.npz"))
 
 
@@ -24,12 +30,49 @@ def timed(call, repeats=1):
     return value, float(np.median(seconds))
 
 
-def race(ours, theirs, repeats=5):
-    """Return both (value, seconds). Ours is timed before and after, as a machine's speed drifts."""
+@dataclass(frozen=True)
+class Race:
+    value: object
+    peer_value: object
+    rounds: np.ndarray
+    """[round, ours or the peer's], in seconds."""
+
+    @property
+    def seconds(self):
+        return np.median(self.rounds, axis=0)
+
+    @property
+    def ratio(self):
+        return float(np.median(self.rounds[:, 1] / self.rounds[:, 0]))
+
+    def __str__(self):
+        """Return the median ratio, with the least and the greatest."""
+        ratios, digits = self.rounds[:, 1] / self.rounds[:, 0], int(self.ratio < 10)
+        return f"{self.ratio:.{digits}f} ({ratios.min():.{digits}f}–{ratios.max():.{digits}f})"
+
+
+def interleaved(ours, theirs, rounds):
+    """Both return (value, seconds). Ours runs around each of theirs, as speed drifts."""
+    (value, before), seconds = ours(), []
+    for _ in range(rounds):
+        (peer_value, peer_seconds), (_, after) = theirs(), ours()
+        seconds.append([(before + after) / 2, peer_seconds])
+        before = after
+    return Race(value, peer_value, np.array(seconds))
+
+
+def race(ours, theirs, rounds=3):
     ours()
-    value, before = timed(ours, repeats)
-    peer = timed(theirs)
-    return (value, (before + timed(ours, repeats)[1]) / 2), peer
+    return interleaved(partial(timed, ours, 5), partial(timed, theirs), rounds)
+
+
+@contextmanager
+def baseline():
+    """Yield a copy of the release that the requirements are measured against."""
+    with TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", BASELINE], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield Path(folder)
 
 
 @contextmanager

@@ -144,9 +144,10 @@ def mixed(tmp_path_factory):
     return subject_of(saved(raw, tmp_path_factory.mktemp("ica") / "a_raw.fif")), parts
 
 
-def test_ica_removes_the_eyes_and_the_components_that_are_listed(mixed, tmp_path):
+@pytest.mark.parametrize("method", ["infomax", "picard"])
+def test_ica_removes_the_eyes_and_the_components_that_are_listed(mixed, tmp_path, method):
     subject, parts = mixed
-    settings = settings_of(**EVENLY, cleaning={"ica": {"remove": "eog"}})
+    settings = settings_of(**EVENLY, cleaning={"ica": {"remove": "eog", "method": method}})
 
     def left(cleaning):
         """Return the share of each source that is still in the data."""
