@@ -73,5 +73,12 @@ def test_numba_is_used_only_through_the_safe_cache():
 
 
 def test_the_public_names():
-    assert aisflow.__all__ == ["ais", "local_ais", "pdc", "transfer_entropy"]
+    assert aisflow.__all__ == [
+        "ais",
+        "local_ais",
+        "mutual_information",
+        "network",
+        "pdc",
+        "transfer_entropy",
+    ]
     assert all(callable(getattr(aisflow, name)) for name in aisflow.__all__)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.signal import lfilter
 
 
 @dataclass(frozen=True)
@@ -12,12 +13,26 @@ class BurgModel:
     coefficients: np.ndarray
     variances: np.ndarray
     n_samples: int
+    reflections: np.ndarray
 
     def spectrum(self, freqs: np.ndarray, sfreq: float) -> np.ndarray:
         """Return the one-sided power per Hz."""
         lags = np.arange(1, len(self.coefficients) + 1)
         response = 1 - np.exp(-2j * np.pi * np.outer(freqs, lags) / sfreq) @ self.coefficients
         return 2 * self.variances[-1] / sfreq / np.abs(response) ** 2
+
+    def simulate(self, shape: tuple[int, int], rng: np.random.Generator) -> np.ndarray:
+        """Return independent trials × time, stationary from their first sample."""
+        x, order = rng.standard_normal(shape), len(self.coefficients)
+        spreads = np.sqrt([self.variances[0] / (1 - self.reflections[0] ** 2), *self.variances])
+        x *= spreads[np.minimum(np.arange(shape[1]), order)]
+        weights = np.zeros(0)
+        for time, reflection in enumerate(self.reflections):  # each from the shorter past it has
+            x[:, time] += np.einsum("ij,j", x[:, :time], weights[::-1])
+            weights = np.append(weights - reflection * weights[::-1], reflection)
+        whitening = np.append(1, -self.coefficients)
+        x[:, :order] = lfilter(whitening, [1], x[:, :order])
+        return lfilter([1], whitening, x)
 
     def criteria(self) -> tuple[np.ndarray, np.ndarray]:
         """Return AIC and BIC per sample, for each order up to the model's."""
@@ -41,4 +56,4 @@ def burg(x: np.ndarray, order: int) -> BurgModel:
         reflections[stage] = reflection = 2 * np.vdot(forward, backward) / energy
         forward, backward = forward - reflection * backward, backward - reflection * forward
         coefficients = np.append(coefficients - reflection * coefficients[::-1], reflection)
-    return BurgModel(coefficients, x.var() * np.cumprod(1 - reflections**2), x.size)
+    return BurgModel(coefficients, x.var() * np.cumprod(1 - reflections**2), x.size, reflections)

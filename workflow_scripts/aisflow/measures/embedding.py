@@ -16,6 +16,15 @@ def past_lags(dim: int, tau: int, delay: int = 1) -> list[int]:
     return [delay + column * tau for column in range(dim)]
 
 
+def past_state(dim: int, tau: int, lags: Sequence[int] | None) -> list[int]:
+    """Return the given lags in ascending order or, without any, the evenly spaced ones."""
+    if lags is None:
+        return past_lags(dim, tau)
+    if not np.iterable(lags) or not 0 < len(set(lags)) == len(lags) <= MAX_DIM:
+        raise ValueError(f"lags must be a list of 1 to {MAX_DIM} different integers, not {lags!r}")
+    return sorted(whole_number(lag, "each of lags", 1) for lag in lags)
+
+
 def require_embeddable(trials: Floats, lags: Sequence[int], first: int, name: str = "x") -> None:
     """Refuse trials that end before sample `first`, or that give a constant column."""
     n_samples = trials.shape[1]

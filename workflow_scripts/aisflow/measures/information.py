@@ -19,8 +19,8 @@ Counts = NDArray[np.integer]
 
 # A column whose unexplained part is below this many SD is a linear function of the others.
 _DEPENDENT = 1e-12
-# Variants that share one search: fewer are faster one by one, and more would only take memory.
-_FEWEST_VARIANTS, _MOST_VALUES = 4, 1 << 23
+# Variants that share one search: fewer are faster one by one, and more outgrow the caches.
+_FEWEST_VARIANTS, _MOST_VARIANTS, _MOST_VALUES = 4, 256, 1 << 23
 
 
 def ksg_mutual(columns: Floats, *, k: int, trial_length: int, theiler: int) -> Floats:
@@ -43,6 +43,21 @@ def ksg_conditional(
     return _conditional(k, with_sources, in_given, with_target)
 
 
+def ksg_blocks(x: Floats, y: Floats, given: Floats, *, k: int) -> Floats:
+    """Estimate I(x; y | given) for unordered points and blocks of any width; `given` may be empty."""
+    n_points = x.shape[1]
+    trials = {"trial_length": n_points, "theiler": 0}
+    radii = kth_neighbours(np.vstack([given, x, y]), k, **trials)[0]
+
+    def neighbours(*blocks: Floats) -> Counts:
+        if len(columns := np.vstack(blocks)) > 1:
+            return count_within(columns, radii, **trials)[1]
+        everything = np.full(n_points, n_points - 1)
+        return count_on_line(columns[0], radii, **trials) if len(columns) else everything
+
+    return _conditional(k, neighbours(given, x), neighbours(given), neighbours(given, y))
+
+
 def ksg_conditionals(
     target: Floats, variants: Iterable[Floats], given: Floats, *, k: int, **trials: int
 ) -> Iterator[Floats]:
@@ -50,7 +65,13 @@ def ksg_conditionals(
 
     Variants of one column, such as the delays and surrogates of a source, share their searches.
     """
-    variants, size = iter(variants), max(16, _MOST_VALUES // target.size // 16 * 16)
+    if not len(given):
+        yield from (ksg_mutual(np.vstack([v, target]), k=k, **trials) for v in variants)
+        return
+    variants, size = (
+        iter(variants),
+        np.clip(_MOST_VALUES // target.size // 16 * 16, 16, _MOST_VARIANTS),
+    )
     while batch := list(islice(variants, size)):
         counts = None
         if len(batch) >= _FEWEST_VARIANTS and all(len(sources) == 1 for sources in batch):
@@ -87,10 +108,7 @@ def gaussian_conditional(target: Floats, sources: Floats, given: Floats) -> Floa
     basis: list[Floats] = []
     log_densities = []
     for block in (given, sources):
-        for column in block:
-            rest, variance = _residual(column, basis)
-            if variance > _DEPENDENT**2:
-                basis.append(rest / np.sqrt(variance))
+        _extend(basis, block)
         rest, variance = _residual(target, basis)
         if variance <= _DEPENDENT**2:
             raise ValueError(
@@ -99,6 +117,28 @@ def gaussian_conditional(target: Floats, sources: Floats, given: Floats) -> Floa
             )
         log_densities.append(-0.5 * (np.log(variance) + rest**2 / variance))
     return log_densities[1] - log_densities[0]
+
+
+def gaussian_conditionals(
+    target: Floats, variants: Iterable[Floats], given: Floats
+) -> Iterator[float]:
+    """Yield the mean of `gaussian_conditional` with each variant as the sources."""
+    basis = _extend([], given)
+    unexplained, variance = _residual(target, basis)
+    known = np.reshape(basis, (-1, target.size)) / np.sqrt(target.size - 1)
+    for sources in variants:
+        left = _residual(unexplained, _extend([], sources - sources @ known.T @ known))[1]
+        if left <= _DEPENDENT**2:
+            raise ValueError("a present is an exact linear function of past samples")
+        yield 0.5 * np.log(variance / left)
+
+
+def _extend(basis: list[Floats], columns: Floats) -> list[Floats]:
+    for column in columns:
+        rest, variance = _residual(column, basis)
+        if variance > _DEPENDENT**2:
+            basis.append(rest / np.sqrt(variance))
+    return basis
 
 
 def _residual(column: Floats, basis: list[Floats]) -> tuple[Floats, float]:

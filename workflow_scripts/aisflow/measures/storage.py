@@ -1,5 +1,8 @@
 """Active information storage: how much of a signal's present its own past predicts."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -15,19 +18,22 @@ from aisflow.measures.embedding import (
     embed,
     jitter_source,
     jittered,
-    past_lags,
+    past_state,
     require_embeddable,
 )
+from aisflow.measures.epochs import for_each_channel
 from aisflow.measures.information import box_mutual, gaussian_conditional, ksg_mutual
 
 ESTIMATORS = ("ksg", "kernel", "gaussian")
 
 
+@for_each_channel
 def ais(
     x: ArrayLike,
     dim: int = 4,
     tau: int = 1,
     *,
+    lags: Sequence[int] | None = None,
     estimator: str = "ksg",
     k: int = 4,
     theiler: int = 0,
@@ -40,9 +46,10 @@ def ais(
     This is the mutual information of `x[t]` and `x[t-1], x[t-1-tau], ...`, pooled over trials.
 
     Args:
-        x: Trials × time, or one trial. Its unit does not matter.
+        x: Trials × time, one trial, or `mne.Epochs`. Its unit does not matter.
         dim: Samples in the past state, 1 to 64.
         tau: Their spacing, in samples.
+        lags: The past state's samples before the present, in place of `dim` and `tau`.
         estimator: "ksg" (nearest neighbours), "kernel" (boxes) or "gaussian" (linear part only).
         k: Neighbours, for "ksg".
         theiler: Points of the same trial within this many samples are not neighbours.
@@ -51,7 +58,8 @@ def ais(
         seed: Seed of the jitter.
 
     Returns:
-        AIS in nats. Estimates near zero may be negative.
+        AIS in nats. Estimates near zero may be negative. For epochs, a table of `source` (each good
+        data channel) and `ais`.
 
     Raises:
         ValueError: If the signal is flat, not finite or too short, or a setting is out of range.
@@ -66,10 +74,10 @@ def ais(
         >>> round(aisflow.ais(x, dim=1), 1)  # in theory -log(1 - 0.8**2) / 2 = 0.51
         0.5
     """
-    local = local_ais(
-        x, dim, tau, estimator=estimator, k=k, theiler=theiler, width=width, noise=noise, seed=seed
+    settings: dict[str, Any] = {"k": k, "theiler": theiler, "width": width, "noise": noise}
+    return float(
+        local_ais(x, dim, tau, lags=lags, estimator=estimator, seed=seed, **settings).mean()
     )
-    return float(local.mean())
 
 
 def local_ais(
@@ -77,6 +85,7 @@ def local_ais(
     dim: int = 4,
     tau: int = 1,
     *,
+    lags: Sequence[int] | None = None,
     estimator: str = "ksg",
     k: int = 4,
     theiler: int = 0,
@@ -87,7 +96,8 @@ def local_ais(
     """Estimate AIS at each time point. The arguments are those of `ais`, which is their mean.
 
     Returns:
-        Nats, as trials × time points. Column 0 is sample `1 + (dim - 1) * tau`.
+        Nats, as trials × time points. Column 0 is sample `1 + (dim - 1) * tau`, or the largest
+        of `lags`.
 
     References:
         Lizier, Prokopenko and Zomaya (2012), Inf Sci 208:39.
@@ -100,10 +110,11 @@ def local_ais(
     k, theiler = whole_number(k, "k", 1), whole_number(theiler, "theiler", 0)
     width = real_number(width, "width")
     noise, rng = jitter_source(noise, seed)
+    past = past_state(dim, tau, lags)
     if estimator == "kernel":
-        return _local_kernel_ais(x, dim, tau, width, theiler)[0]
+        return _local_kernel_ais(x, past, width, theiler)[0]
 
-    trials, lags, first = _embeddable(x, dim, tau)
+    trials, lags, first = _embeddable(x, past)
     n_trials, length = trials[:, first:].shape
     if estimator == "gaussian":
         columns = embed(trials, lags, first)
@@ -116,21 +127,27 @@ def local_ais(
 
 
 def kernel_ais(
-    x: ArrayLike, dim: int, tau: int, *, width: float, theiler: int = 0
+    x: ArrayLike,
+    dim: int = 4,
+    tau: int = 1,
+    *,
+    lags: Sequence[int] | None = None,
+    width: float,
+    theiler: int = 0,
 ) -> tuple[float, float]:
     """Return box-kernel AIS, and the share of points that are alone in their joint box.
 
     Where that share is large, the value reflects the spread of the present rather than storage.
     """
     width, theiler = real_number(width, "width"), whole_number(theiler, "theiler", 0)
-    local, alone = _local_kernel_ais(x, dim, tau, width, theiler)
+    local, alone = _local_kernel_ais(x, past_state(dim, tau, lags), width, theiler)
     return float(np.mean(local)), alone
 
 
 def _local_kernel_ais(
-    x: ArrayLike, dim: int, tau: int, width: float, theiler: int
+    x: ArrayLike, past: list[int], width: float, theiler: int
 ) -> tuple[Floats, float]:
-    trials, lags, first = _embeddable(x, dim, tau)
+    trials, lags, first = _embeddable(x, past)
     n_trials, length = trials[:, first:].shape
     require_neighbours(n_trials, length, k=1, theiler=theiler)
     columns = embed(trials, lags, first)
@@ -138,9 +155,9 @@ def _local_kernel_ais(
     return local.reshape(n_trials, length), alone
 
 
-def _embeddable(x: ArrayLike, dim: int, tau: int) -> tuple[Floats, list[int], int]:
+def _embeddable(x: ArrayLike, past: list[int]) -> tuple[Floats, list[int], int]:
     """Return the trials, the lags of the past and then the present, and the first present."""
-    lags = [*past_lags(dim, tau), 0]
+    lags = [*past, 0]
     trials = as_trials(x)
     require_embeddable(trials, lags, max(lags))
     return trials, lags, max(lags)

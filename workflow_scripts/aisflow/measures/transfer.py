@@ -1,6 +1,6 @@
 """Transfer entropy: what a source's past adds to a target's own in predicting its present."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -14,20 +14,24 @@ from aisflow.measures.embedding import (
     jitter_source,
     jittered,
     past_lags,
+    past_state,
     require_embeddable,
 )
+from aisflow.measures.epochs import for_each_pair
 from aisflow.measures.information import gaussian_conditional, ksg_conditionals
 
 ESTIMATORS = ("ksg", "gaussian")
 
 
+@for_each_pair
 def transfer_entropy(
     source: ArrayLike,
-    target: ArrayLike,
+    target: ArrayLike | None = None,
     dim: int = 4,
     tau: int = 1,
     delay: int = 1,
     *,
+    lags: Sequence[int] | None = None,
     faes: bool = False,
     k: int = 4,
     theiler: int = 0,
@@ -41,11 +45,12 @@ def transfer_entropy(
     This is `I(x[t]; y[t-delay], y[t-delay-tau], ... | x[t-1], x[t-1-tau], ...)`.
 
     Args:
-        source: Trials × time, or one trial. Its unit does not matter.
-        target: Of the same shape.
+        source: Trials × time, one trial, or `mne.Epochs`. Its unit does not matter.
+        target: Of the same shape. With epochs, other epochs of the same trials; by default the same.
         dim: Samples in each past state, 1 to 64.
         tau: Their spacing, in samples.
         delay: Samples from the source's latest to the target's present, at least 1.
+        lags: The target's past samples, in place of `dim` and `tau`. The source's are spaced alike.
         faes: Also condition on `y[t]`, against instantaneous mixing.
         k: Neighbours, for "ksg".
         theiler: Points of the same trial within this many samples are not neighbours.
@@ -55,7 +60,8 @@ def transfer_entropy(
         source_dim: Samples in the source's past state, if not `dim`.
 
     Returns:
-        Transfer entropy in nats. Estimates near zero may be negative.
+        Transfer entropy in nats. Estimates near zero may be negative. For epochs, a table of
+        `source`, `target` and `te`, with each ordered pair of good data channels.
 
     Raises:
         ValueError: If a signal is flat, not finite or too short, or a setting is out of range.
@@ -69,8 +75,10 @@ def transfer_entropy(
         >>> round(aisflow.transfer_entropy(y, x, dim=1, delay=3), 2)
         0.35
     """
+    if target is None:
+        raise ValueError("target is missing; only `mne.Epochs` hold sources and targets in one")
     settings: dict[str, Any] = {"faes": faes, "k": k, "theiler": theiler, "noise": noise}
-    settings |= {"seed": seed, "estimator": estimator, "source_dim": source_dim}
+    settings |= {"seed": seed, "estimator": estimator, "source_dim": source_dim, "lags": lags}
     return delay_scans([source], target, dim, tau, [delay], **settings).item()
 
 
@@ -82,6 +90,7 @@ def delay_scans(
     delays: Iterable[int],
     *,
     longest: int = 1,
+    lags: Sequence[int] | None = None,
     faes: bool = False,
     k: int = 4,
     theiler: int = 0,
@@ -101,11 +110,13 @@ def delay_scans(
     noise, rng = jitter_source(noise, seed)
     if not isinstance(faes, bool | np.bool_):
         raise ValueError(f"faes must be True or False, not {faes!r}")
-    delays, target_lags, instant = _delays(delays), [*past_lags(dim, tau), 0], [0] if faes else []
+    delays, past, instant = _delays(delays), past_state(dim, tau, lags), [0] if faes else []
+    target_lags, state = [*past, 0], past
     if source_dim is not None:
-        dim = whole_number(source_dim, "source_dim", 1, MAX_DIM)
-    source_lags = [past_lags(dim, tau, delay) for delay in delays]
-    first = max(*target_lags, *max(source_lags), *past_lags(dim, tau, longest))
+        source_dim = whole_number(source_dim, "source_dim", 1, MAX_DIM)
+        state = past_lags(source_dim, tau) if lags is None else past[:source_dim]
+    source_lags = [[delay + lag - state[0] for lag in state] for delay in delays]
+    first = max(*past, max(*delays, longest) + state[-1] - state[0])
 
     x = as_trials(target, "target")
     require_embeddable(x, target_lags, first, "target")

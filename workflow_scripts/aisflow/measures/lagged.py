@@ -1,0 +1,91 @@
+"""What past samples of some signals tell about one's present, in the data and in surrogates."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aisflow.measures.arguments import as_trials, require_neighbours
+from aisflow.measures.embedding import Floats, embed, jitter_source, jittered, require_embeddable
+from aisflow.measures.information import gaussian_conditionals, ksg_conditionals
+
+OBSERVED = 0
+"""The number of the surrogate that is the data."""
+_FEWEST_TO_SHUFFLE = 7  # trials, which have 5,040 orders
+
+
+class Variable(NamedTuple):
+    signal: int
+    lag: int
+
+
+Variables = Sequence[Variable]
+
+
+@dataclass(frozen=True)
+class Lagged:
+    """One condition's signals. Every estimate has the same presents, and so the same points."""
+
+    signals: Sequence[Floats]
+    """Each is trials × time."""
+    first: int
+    """The first present, which is the longest lag."""
+    estimator: str = "ksg"
+    k: int = 4
+    theiler: int = 0
+    noise: float = 1e-8
+    seed: int = 0
+    stride: int = 1
+    """Samples between presents."""
+    _columns: dict[Variable, Floats] = field(default_factory=dict, init=False, repr=False)
+
+    def information(
+        self, target: int, groups: Sequence[Variables], given: Variables, surrogates: Sequence[int]
+    ) -> Floats:
+        """Return I(the target's present; group | given) as [surrogate, group]."""
+        present, known = self._block([Variable(target, 0)])[0], self._block(given)
+        variants = self._variants([self._block(group) for group in groups], surrogates)
+        if self.estimator == "gaussian":
+            values = list(gaussian_conditionals(present, variants, known))
+        else:
+            (n_trials, length), theiler = self._shape, self.theiler // self.stride
+            require_neighbours(n_trials, length, k=self.k, theiler=theiler)
+            each = ksg_conditionals(
+                present, variants, known, k=self.k, trial_length=length, theiler=theiler
+            )
+            values = [local.mean() for local in each]
+        return np.reshape(values, (len(surrogates), len(groups)))
+
+    @property
+    def _shape(self) -> tuple[int, int]:
+        n_trials, length = self.signals[0][:, self.first :: self.stride].shape
+        return n_trials, length
+
+    def _block(self, variables: Variables) -> Floats:
+        for signal, lag in set(variables) - self._columns.keys():
+            trials = as_trials(self.signals[signal], f"signal {signal}")
+            require_embeddable(trials, [lag], self.first, f"signal {signal}")
+            noise, rng = jitter_source(self.noise * (self.estimator == "ksg"), self.seed + signal)
+            samples = jittered(trials, noise, rng)[:, self.first - lag : trials.shape[1] - lag]
+            self._columns[Variable(signal, lag)] = embed(samples[:, :: self.stride], [0], 0)[0]
+        columns = [self._columns[variable] for variable in variables]
+        return np.array(columns).reshape(len(columns), np.prod(self._shape))
+
+    def _variants(self, blocks: list[Floats], surrogates: Sequence[int]) -> Iterator[Floats]:
+        """All groups move together, which keeps their dependence on each other."""
+        for number in surrogates:
+            order = self._order(number)
+            yield from (block.take(order, axis=1) for block in blocks)
+
+    def _order(self, surrogate: int) -> NDArray[np.intp]:
+        """Shuffle the trials. If they are few, also rotate each, which keeps its autocorrelation."""
+        n_trials, length = self._shape
+        if surrogate == OBSERVED:
+            return np.arange(n_trials * length)
+        rng, times = np.random.default_rng([self.seed, 1, surrogate]), np.arange(length)
+        if n_trials < _FEWEST_TO_SHUFFLE:
+            least = min(2 * self.first, length // 4)  # a short turn would only be another lag
+            times = (times + rng.integers(least, length - least, (n_trials, 1))) % length
+        return (length * rng.permutation(n_trials)[:, None] + times).ravel()

@@ -1,0 +1,136 @@
+"""Networks of multivariate transfer entropy, after Novelli et al. (2019)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.stats import false_discovery_control
+
+from aisflow.measures.arguments import one_of, real_number, whole_number
+from aisflow.measures.epochs import channels_of
+from aisflow.measures.lagged import Lagged, Variable, Variables
+from aisflow.measures.selection import Selection
+
+_COLUMNS = {"source": int, "target": int, "lag": int, "te": float, "p": float}
+
+
+@dataclass(frozen=True)
+class Parents:
+    """What predicts one target."""
+
+    past: list[Variable]
+    sources: dict[Variable, float]
+    """With the p of each."""
+    p: float
+    """Of having any source at all."""
+
+
+def network(
+    x: ArrayLike,
+    max_lag: int,
+    *,
+    min_lag: int = 1,
+    alpha: float = 0.05,
+    surrogates: int = 200,
+    estimator: str = "ksg",
+    seed: int = 0,
+) -> pd.DataFrame:
+    """Find the direct links between signals by multivariate transfer entropy.
+
+    A link is kept only if it adds to the target's own past and to all other sources. Signals that
+    share a source through noise, as sensors do, also pass: the workflow's `network` has a control
+    for that, which needs several subjects.
+
+    Args:
+        x: Trials × signals × time, signals × time, or `mne.Epochs`.
+        max_lag: The longest lag to try, in samples, of sources and of a target's own past.
+        min_lag: The shortest lag of sources.
+        alpha: The level of each test, and the false discovery rate over targets.
+        surrogates: For each test. Raised where the correction over targets needs more.
+        estimator: "ksg" (nearest neighbours) or "gaussian" (linear part only).
+        seed: Seed of the surrogates and the jitter.
+
+    Returns:
+        A row for each selected past sample: `source` and `target` (indices or, for epochs, names of
+        good data channels), `lag`, `te` (the whole link's, in nats) and `p`.
+
+    Raises:
+        ValueError: If a signal is flat, not finite or too short, or a setting is out of range.
+
+    References:
+        Novelli, Wollstadt, Mediano, Wibral and Lizier (2019), Netw Neurosci 3:827.
+
+    Examples:
+        >>> x = np.random.default_rng(0).normal(size=(10, 3, 200))
+        >>> x[:, 1, 1:] += x[:, 0, :-1]
+        >>> x[:, 2, 2:] += x[:, 1, :-2]  # so 0 reaches 2, but only through 1
+        >>> found = aisflow.network(x, max_lag=3, estimator="gaussian")
+        >>> found[["source", "target", "lag"]].to_numpy().tolist()
+        [[0, 1, 1], [1, 2, 2]]
+    """
+    max_lag = whole_number(max_lag, "max_lag", 1)
+    lags = range(whole_number(min_lag, "min_lag", 1, max_lag), max_lag + 1)
+    if real_number(alpha, "alpha") >= 1:
+        raise ValueError(f"alpha must be below one, not {alpha!r}")
+    channels = channels_of(x)
+    signals = list(channels.values()) if channels else _signals(x)
+    if len(signals) < 2:
+        raise ValueError("a network needs at least two signals, as trials × signals × time")
+    one_of(estimator, "estimator", ("ksg", "gaussian"))
+    data = Lagged(signals, max_lag, estimator, seed=whole_number(seed, "seed", 0))
+    surrogates = enough_surrogates(whole_number(surrogates, "surrogates", 1), len(signals), alpha)
+    found = [
+        find_parents(Selection([data], target, surrogates, alpha), range(1, max_lag + 1), lags)
+        for target in range(len(signals))
+    ]
+    rows = []
+    for target in np.flatnonzero(false_discovery_control([each.p for each in found]) <= alpha):
+        parents = found[target]
+        for (source, lag), p in sorted(parents.sources.items()):
+            te = link_entropy(data, target, source, [*parents.past, *parents.sources]).item()
+            rows.append((source, target, lag, te, p))
+    table = pd.DataFrame(sorted(rows), columns=list(_COLUMNS)).astype(_COLUMNS)
+    if channels:
+        names = pd.Index(channels, dtype="str")
+        table = table.assign(source=names[table["source"]], target=names[table["target"]])
+    return table
+
+
+def enough_surrogates(surrogates: int, n_targets: int, alpha: float) -> int:
+    """With fewer, a lone link could not pass the correction over targets."""
+    return max(surrogates, ceil(n_targets / alpha))
+
+
+def find_parents(selection: Selection, past_lags: Sequence[int], lags: Sequence[int]) -> Parents:
+    """Choose the target's past, add sources, prune them, and test what is left as a whole."""
+    target, n_signals = selection.target, len(selection.conditions[0].signals)
+    past = list(selection.include([Variable(target, lag) for lag in past_lags]))
+    others = [signal for signal in range(n_signals) if signal != target]
+    included = selection.include([Variable(signal, lag) for signal in others for lag in lags], past)
+    if not (kept := selection.prune(list(included), past)):
+        return Parents(past, {}, 1.0)
+    # The omnibus test flatters what was chosen for being large. Only the first step allows for that.
+    p = max(next(iter(included.values())), selection.omnibus(list(kept), past))
+    return Parents(past, {each: max(kept[each], included[each]) for each in kept}, p)
+
+
+def link_entropy(
+    data: Lagged, target: int, source: int, variables: Variables, surrogates: int = 0
+) -> np.ndarray:
+    """Return what a source's variables add to all the others: in the data, then in surrogates."""
+    link = [variable for variable in variables if variable.signal == source]
+    rest = [variable for variable in variables if variable.signal != source]
+    return data.information(target, [link], rest, range(surrogates + 1))[:, 0]
+
+
+def _signals(x: ArrayLike) -> list[np.ndarray]:
+    trials = np.asanyarray(x)
+    if trials.ndim not in (2, 3):
+        raise ValueError(f"x must be trials × signals × time, not of shape {trials.shape}")
+    trials = trials if trials.ndim == 3 else trials[None]
+    if trials.shape[1] > trials.shape[0] * trials.shape[2]:
+        raise ValueError(f"x must be trials × signals × time; {np.shape(x)} has too few samples")
+    return list(trials.swapaxes(0, 1))

@@ -1,0 +1,89 @@
+"""Greedy choice of the past samples that predict a present (Faes et al. 2011; Novelli et al. 2019)."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from math import ceil
+from statistics import median
+
+import numpy as np
+
+from aisflow.measures.embedding import Floats
+from aisflow.measures.lagged import OBSERVED, Lagged, Variable, Variables
+from aisflow.stats.permutation import p_value, reaching
+
+_FIRST_BATCH = 64  # estimates, so many that they share a search well
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The tests for one target. Each is of the mean over conditions, which so get one choice."""
+
+    conditions: Sequence[Lagged]
+    target: int
+    surrogates: int
+    alpha: float
+
+    def information(
+        self, groups: Sequence[Variables], given: Variables, surrogates: Sequence[int] = (OBSERVED,)
+    ) -> Floats:
+        each = [
+            data.information(self.target, groups, given, surrogates) for data in self.conditions
+        ]
+        return np.mean(each, axis=0)
+
+    def include(
+        self, candidates: Variables, given: Variables = (), most: int | None = None
+    ) -> dict[Variable, float]:
+        """Add the best candidate while it beats the best of surrogates; return each with its p."""
+        chosen: dict[Variable, float] = {}
+        while len(chosen) != most and (left := [[c] for c in candidates if c not in chosen]):
+            known = [*given, *chosen]
+            observed = self.information(left, known)[0]
+            if (p := self._p_of_maximum(observed.max(), left, known)) > self.alpha:
+                break
+            chosen[left[observed.argmax()][0]] = p
+        return chosen
+
+    def prune(self, variables: Variables, given: Variables) -> dict[Variable, float]:
+        """Drop the weakest until, beside all others, each beats the surrogates of its rank."""
+        kept, numbers = list(variables), range(self.surrogates + 1)
+        while kept:
+            values = np.hstack(
+                [
+                    self.information([[each]], [*given, *_without(kept, each)], numbers)
+                    for each in kept
+                ]
+            )
+            ranked, weakest_first = np.sort(values, axis=1), values[OBSERVED].argsort()
+            p = p_value(ranked[OBSERVED], ranked[1:])
+            if p.max() <= self.alpha:
+                return {kept[at]: float(value) for at, value in zip(weakest_first, p, strict=True)}
+            del kept[weakest_first[0]]
+        return {}
+
+    def omnibus(self, variables: Variables, given: Variables) -> float:
+        """Return the p of all the variables together."""
+        return self._p_of_maximum(self.information([variables], given).item(), [variables], given)
+
+    def _p_of_maximum(self, best: float, groups: Sequence[Variables], given: Variables) -> float:
+        """Stop once p cannot stay within alpha any more; it is then a lower bound."""
+        reached, done, size = 1, 0, ceil(_FIRST_BATCH / len(groups))
+        while done < self.surrogates and reached / (self.surrogates + 1) <= self.alpha:
+            numbers = range(done + 1, min(done + size, self.surrogates) + 1)
+            null = self.information(groups, given, numbers).max(axis=1)
+            reached += int(reaching(null, np.array(best)))
+            done, size = numbers[-1], 2 * size
+        return reached / (self.surrogates + 1)
+
+
+def _without(variables: Variables, left_out: Variable) -> list[Variable]:
+    return [variable for variable in variables if variable != left_out]
+
+
+def commonest_lags(choices: Iterable[Sequence[int]]) -> list[int]:
+    """Merge several choices: as many lags as they have in the median, the most frequent first."""
+    choices = list(choices)
+    votes = Counter(int(lag) for lags in choices for lag in lags)
+    ranked = sorted(votes, key=lambda lag: (-votes[lag], lag))
+    return sorted(ranked[: ceil(median(map(len, choices)))])
