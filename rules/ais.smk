@@ -1,8 +1,10 @@
 # From signals to the table of AIS values.
 
+from aisflow.study.plans.ais import embedding_settings
+
 
 rule embedding:
-    """Choose each source's dim and tau, and each condition's number of trials."""
+    """Choose each source's past state, and each condition's number of trials."""
     input:
         **SIGNALS,
     output:
@@ -16,13 +18,7 @@ rule embedding:
         **resources("embedding"),
     params:
         method=1,
-        settings=study.settings(
-            "conditions",
-            "trials.equalise",
-            "seed",
-            "embedding",
-            without=["embedding.across_subjects"],
-        ),
+        settings=embedding_settings(study),
     script:
         "../workflow_scripts/ais/embedding.py"
 

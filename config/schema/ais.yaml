@@ -2,10 +2,33 @@ title: Active information storage
 order: 50
 properties:
   embedding:
-    description: The past state. What is not given is chosen per source by Ragwitz' criterion.
+    description: The past state. What is not given is chosen for each source.
     type: object
     default: {}
     properties:
+      method:
+        description: >-
+          Choose `dim` and `tau` by Ragwitz' criterion, which is the default; or single lags by
+          conditional mutual information (`nonuniform`), up to the largest of `dims` in number.
+        type: string
+        enum: [ragwitz, nonuniform]
+      lags:
+        description: The past samples themselves, such as `[1, 2, 5]`, in place of `dim` and `tau`.
+        type: array
+        items: {type: integer, minimum: 1, maximum: 100000}
+        minItems: 1
+        maxItems: 64
+        uniqueItems: true
+      max_lag:
+        description: The longest lag that `nonuniform` tries, in samples; by default 10.
+        type: integer
+        minimum: 1
+        maximum: 1000
+      surrogates:
+        description: Trial shuffles that each lag of `nonuniform` must beat; by default 19.
+        type: integer
+        minimum: 19
+        maximum: 100000
       dim: {description: The number of past samples., type: integer, minimum: 1, maximum: 64}
       tau:
         description: The step between past samples, in samples.
@@ -69,6 +92,13 @@ properties:
         type: number
         minimum: 0
         default: 1.0e-8
+      surrogates:
+        description: >-
+          Linear surrogates for each estimate, which show how much of AIS the spectrum explains. Each
+          costs as much as the estimate. By default there are none.
+        type: integer
+        minimum: 0
+        maximum: 10000
       shards:
         description: >-
           Jobs per subject and condition. By default so many that each lasts some minutes at most.

@@ -9,5 +9,6 @@ with running() as job:
         equalise=job.settings["trials"]["equalise"],
         seed=job.settings["seed"],
         embedding=job.settings["embedding"],
+        estimator=job.settings.get("ais"),
     )
     job.write(table, job.output.table)

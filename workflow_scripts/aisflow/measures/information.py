@@ -44,7 +44,7 @@ def ksg_conditional(
 
 
 def ksg_blocks(x: Floats, y: Floats, given: Floats, *, k: int) -> Floats:
-    """Estimate I(x; y | given) for unordered points and blocks of any width; `given` may be empty."""
+    """Estimate I(x; y | given) for unordered points and any widths; `given` may be empty."""
     n_points = x.shape[1]
     trials = {"trial_length": n_points, "theiler": 0}
     radii = kth_neighbours(np.vstack([given, x, y]), k, **trials)[0]
@@ -68,10 +68,8 @@ def ksg_conditionals(
     if not len(given):
         yield from (ksg_mutual(np.vstack([v, target]), k=k, **trials) for v in variants)
         return
-    variants, size = (
-        iter(variants),
-        np.clip(_MOST_VALUES // target.size // 16 * 16, 16, _MOST_VARIANTS),
-    )
+    variants = iter(variants)
+    size = np.clip(_MOST_VALUES // target.size // 16 * 16, 16, _MOST_VARIANTS)
     while batch := list(islice(variants, size)):
         counts = None
         if len(batch) >= _FEWEST_VARIANTS and all(len(sources) == 1 for sources in batch):

@@ -80,7 +80,7 @@ class Lagged:
             yield from (block.take(order, axis=1) for block in blocks)
 
     def _order(self, surrogate: int) -> NDArray[np.intp]:
-        """Shuffle the trials. If they are few, also rotate each, which keeps its autocorrelation."""
+        """Shuffle the trials. If they are few also rotate each, keeping its autocorrelation."""
         n_trials, length = self._shape
         if surrogate == OBSERVED:
             return np.arange(n_trials * length)

@@ -27,6 +27,9 @@ class Parents:
     p: float
     """Of having any source at all."""
 
+    def has(self, variable: Variable) -> bool:
+        return variable in self.past or variable in self.sources
+
 
 def network(
     x: ArrayLike,
@@ -87,7 +90,8 @@ def network(
         for target in range(len(signals))
     ]
     rows = []
-    for target in np.flatnonzero(false_discovery_control([each.p for each in found]) <= alpha):
+    corrected = false_discovery_control([each.p for each in found])
+    for target in map(int, np.flatnonzero(corrected <= alpha)):
         parents = found[target]
         for (source, lag), p in sorted(parents.sources.items()):
             te = link_entropy(data, target, source, [*parents.past, *parents.sources]).item()
@@ -112,7 +116,7 @@ def find_parents(selection: Selection, past_lags: Sequence[int], lags: Sequence[
     included = selection.include([Variable(signal, lag) for signal in others for lag in lags], past)
     if not (kept := selection.prune(list(included), past)):
         return Parents(past, {}, 1.0)
-    # The omnibus test flatters what was chosen for being large. Only the first step allows for that.
+    # The omnibus test flatters what was chosen for being large. The first step allows for that.
     p = max(next(iter(included.values())), selection.omnibus(list(kept), past))
     return Parents(past, {each: max(kept[each], included[each]) for each in kept}, p)
 

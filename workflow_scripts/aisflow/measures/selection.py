@@ -1,10 +1,11 @@
-"""Greedy choice of the past samples that predict a present (Faes et al. 2011; Novelli et al. 2019)."""
+"""Greedy choice of predictive past samples (Faes et al. 2011; Novelli et al. 2019)."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import ceil
 from statistics import median
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from aisflow.measures.embedding import Floats
 from aisflow.measures.lagged import OBSERVED, Lagged, Variable, Variables
 from aisflow.stats.permutation import p_value, reaching
 
+LEVEL = 0.05
+"""Of each step in the workflow, whose findings rest on later tests over subjects."""
+_Lag = TypeVar("_Lag", int, float)
 _FIRST_BATCH = 64  # estimates, so many that they share a search well
 
 
@@ -81,9 +85,9 @@ def _without(variables: Variables, left_out: Variable) -> list[Variable]:
     return [variable for variable in variables if variable != left_out]
 
 
-def commonest_lags(choices: Iterable[Sequence[int]]) -> list[int]:
+def commonest_lags(choices: Iterable[Sequence[_Lag]]) -> list[_Lag]:
     """Merge several choices: as many lags as they have in the median, the most frequent first."""
     choices = list(choices)
-    votes = Counter(int(lag) for lags in choices for lag in lags)
+    votes = Counter(lag for lags in choices for lag in lags)
     ranked = sorted(votes, key=lambda lag: (-votes[lag], lag))
     return sorted(ranked[: ceil(median(map(len, choices)))])

@@ -1,7 +1,7 @@
 """Surrogates from a Gaussian autoregression that is seen through a static, monotone transform.
 
-Two usual shortcuts make linear signals look nonlinear. A Fourier surrogate joins a trial's ends, and
-loses storage there. A transform by ranks is jagged, which to a narrow-band signal is added noise.
+Two usual shortcuts make linear signals look nonlinear. A Fourier surrogate joins a trial's ends,
+and loses storage there. A transform by ranks is jagged, which to a narrow-band signal is noise.
 """
 
 from collections.abc import Iterator

@@ -46,7 +46,7 @@ def transfer_entropy(
 
     Args:
         source: Trials × time, one trial, or `mne.Epochs`. Its unit does not matter.
-        target: Of the same shape. With epochs, other epochs of the same trials; by default the same.
+        target: Of the same shape. With epochs, those of the same trials; by default `source`.
         dim: Samples in each past state, 1 to 64.
         tau: Their spacing, in samples.
         delay: Samples from the source's latest to the target's present, at least 1.

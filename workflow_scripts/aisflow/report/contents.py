@@ -40,6 +40,7 @@ def _analysis(name: str, results: Results) -> Blocks:
             yield from MapContrast(results, folder, described).blocks()
         if not described.own_contrast:
             yield from mean_map(results, described)
+    yield from _from_module(name, "after_maps", results)
 
 
 def _methods(results: Results) -> Blocks:

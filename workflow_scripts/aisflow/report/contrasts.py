@@ -112,7 +112,7 @@ class MapContrast:
         yield Finding(topic, self._verdict(), bool(tests["significant"].any()), circular)
         if tests["significant"].any():
             yield Text(f"{_ASSUMPTIONS[self.metadata['permuted']]} {self.map.caveat}".strip())
-        peaks = self._peaks()
+        peaks = self.peaks()
         yield from self._map(peaks)
         yield from self._courses(peaks)
         yield from self._tables()
@@ -156,7 +156,7 @@ class MapContrast:
             ": see the warnings."
         )
 
-    def _peaks(self) -> list[str]:
+    def peaks(self) -> list[str]:
         """Each cluster's peak goes before any second one. Without any, take the largest |t|."""
         heights = self.tests[peak_statistic(self.tests)].abs()
         ranked = list(heights.dropna().sort_values(ascending=False).index)
@@ -235,7 +235,7 @@ class MapContrast:
                 count(n_peaks, "peak"), [stored(results, f"{folder}/peaks", caption, columns)]
             )
 
-    def _data(self) -> MapData:
+    def data(self) -> MapData:
         reading = {**self.results.contrasts[self.folder], "map": self.map}
         return MapData(self.results.table(self.map.table), **reading)
 
@@ -243,7 +243,7 @@ class MapContrast:
         """One subject has no statistics, but a difference to look at."""
         if self.in_regions or self.contrast.is_f or self.contrast.regressor:
             return
-        first, *others = self._data().comparison().by_group
+        first, *others = self.data().comparison().by_group
         difference = first.mean() - sum(other.mean() for other in others)
         difference = difference.groupby(level=0).mean()  # over any further axes
         if difference.notna().any():
@@ -253,7 +253,7 @@ class MapContrast:
             yield from map_pictures(self.results, [*self.stem, "map"], caption, layers)
 
     def _values(self, peaks: list[str]) -> Blocks:
-        data, heights = self._data(), self.tests[self.statistic]
+        data, heights = self.data(), self.tests[self.statistic]
         if self.in_regions:
             data = data.in_regions(self.results.table("regions"))
         values = self._labelled(data.values[data.values["source"].isin(self.tests["place"][peaks])])

@@ -18,6 +18,10 @@ from aisflow.study.contrast import Contrast
 LINK = ["source", "target"]
 LINK_VERDICT = "p_corrected detected asymmetry p_mixing significant"
 CONTRAST_VERDICT = "p p_corrected detected linked significant"
+WAVEFORM = (
+    "Nearest neighbours also see a direction in a shared source that rises and falls unequally "
+    "fast; the linear estimator and Granger causality do not."
+)
 
 _MOST_NAMED = 4
 _MIXING = (

@@ -112,6 +112,8 @@ def _mean_spectra(results: Results, subjects: list[SubjectData]) -> dict[str, pd
 
 
 def _embedded(results: Results, embeddings: pd.DataFrame) -> str:
+    if "lags" in (ais := results.table("ais")):
+        return f"Embedding: single lags, {spread(ais['dim'])} in number."
     text = f"Embedding: dim {spread(embeddings['dim'])}, tau {spread(embeddings['tau'])}"
     discs = f"; a disc's area follows the number of {results.noun}s"
     return f"{text}{discs * checks.differ(embeddings)}."

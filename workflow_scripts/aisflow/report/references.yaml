@@ -13,6 +13,8 @@ Bruña et al., 2018: 'Bruña R, Maestú F, Pereda E (2018). Phase locking value 
   to an old dog. J Neural Eng 15:056011.'
 Dhamala et al., 2008: Dhamala M, Rangarajan G, Ding M (2008). Analyzing information flow in brain networks
   with nonparametric Granger causality. NeuroImage 41:354–362.
+Faes et al., 2011: Faes L, Nollo G, Porta A (2011). Information-based detection of nonlinear Granger causality
+  in multivariate processes via a nonuniform embedding technique. Phys Rev E 83:051112.
 Faes et al., 2013: Faes L, Nollo G, Porta A (2013). Compensated transfer entropy as a tool for reliably
   estimating information transfer in physiological time series. Entropy 15:198–219.
 Freedman and Lane, 1983: Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance
@@ -43,6 +45,8 @@ Nichols and Holmes, 2002: 'Nichols TE, Holmes AP (2002). Nonparametric permutati
   neuroimaging: a primer with examples. Hum Brain Mapp 15:1–25.'
 Pascual-Marqui, 2007: 'Pascual-Marqui RD (2007). Discrete, 3D distributed, linear imaging methods of electric
   neuronal activity. Part 1: exact, zero error localization. arXiv:0710.3341.'
+Novelli et al., 2019: Novelli L, Wollstadt P, Mediano P, Wibral M, Lizier JT (2019). Large-scale directed network
+  inference with multivariate transfer entropy and hierarchical statistical testing. Netw Neurosci 3:827–847.
 Pernet et al., 2012: 'Pernet CR, Wilcox R, Rousselet GA (2012). Robust correlation analyses: false positive
   and power validation using a new open source Matlab toolbox. Front Psychol 3:606.'
 Ragwitz and Kantz, 2002: Ragwitz M, Kantz H (2002). Markov models from data by simple nonlinear time series

@@ -5,17 +5,21 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from aisflow.errors import listing
+from aisflow.study.embedding import is_nonuniform, longest_lag
 
 
 def window_problem(subject: str, n_times: int, embedding: Mapping[str, Any]) -> str | None:
-    dim, tau = embedding.get("dim", min(embedding["dims"])), embedding.get("tau", 1)
-    needed = (dim - 1) * tau + 2
+    needed = longest_lag(embedding) + 1
     if n_times >= needed:
         return None
+    dim, tau = embedding.get("dim", min(embedding["dims"])), embedding.get("tau", 1)
+    state, keys = f"dim {dim}, tau {tau}", "`embedding.dim` or `embedding.tau`"
+    if is_nonuniform(embedding) or "lags" in embedding:
+        state = f"lags up to {needed - 1}"
+        keys = "`embedding.lags`" if "lags" in embedding else "`embedding.max_lag`"
     return (
         f"Subject {subject}: the trial window of {n_times} samples is too short for the embedding "
-        f"(dim {dim}, tau {tau}), which needs {needed}. Lengthen `trials`, or lower "
-        "`embedding.dim` or `embedding.tau`."
+        f"({state}), which needs {needed}. Lengthen `trials`, or lower {keys}."
     )
 
 

@@ -10,6 +10,7 @@ from aisflow.errors import StudyError, refuse, suggestion
 from aisflow.study.config import Config, complete, merge
 from aisflow.study.contrast import Contrast
 from aisflow.study.design_checks import checked_participants
+from aisflow.study.embedding import embedding_problems
 from aisflow.study.participants import Variables
 from aisflow.study.plans.regions import region_problems
 from aisflow.study.sheet import file_problems, sheet_subjects
@@ -142,6 +143,7 @@ def _study_problems(study: Study) -> Iterator[str]:
         yield "No subject is left. Take some out of `exclude.subjects`."
         return
     yield from region_problems(study.config)
+    yield from embedding_problems(study.config["embedding"])
     for name, match in study.config["conditions"].items():
         for column, wanted in match.items():
             yield from _unmatched_on_sheet(study, name, column, wanted)

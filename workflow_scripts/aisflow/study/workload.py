@@ -69,7 +69,8 @@ class Workload:
 
     def estimate_seconds(self, estimator: str, points: float) -> float:
         """Return the time of one AIS estimate. Ragwitz' criterion mostly picks a low dim."""
-        dim = self.config["embedding"].get("dim", min(self.config["embedding"]["dims"]) + 0.5)
+        embedding = self.config["embedding"]
+        dim = len(embedding.get("lags", ())) or embedding.get("dim", min(embedding["dims"]) + 0.5)
         growth = points / 65_000
         microseconds = {
             "ksg": 0.28 * 1.25 ** min(dim, 20) * growth**0.1,
@@ -77,6 +78,16 @@ class Workload:
             "gaussian": 0.02 * dim,
         }
         return 5e-4 + points * microseconds[estimator] / 1e6
+
+    def surrogate_seconds(self, points: float) -> float:
+        """Return the time of the linear control for one estimate."""
+        ais = self.config["ais"]
+        each = 1e-7 * points + self.estimate_seconds(ais["estimator"], points)
+        return ais["surrogates"] * each + 0.05 + 1e-6 * points if ais.get("surrogates") else 0
+
+    def selection_seconds(self, estimator: str, points: float, candidates: float) -> float:
+        """Return the time of one step of a greedy choice, for the data or for one surrogate."""
+        return candidates * (1e-4 + points * (4e-7 if estimator == "ksg" else 2e-8))
 
     def cluster_test_seconds(self, tests: float, permutations: float) -> float:
         distinct = min(permutations, 2 ** min(self.subjects, 40))

@@ -1,7 +1,8 @@
-"""What each AIS estimate is made from: a source's dim and tau, and a condition's trial count."""
+"""What each AIS estimate is made from: a source's past state, and a condition's trial count."""
 
 import logging
 from collections.abc import Mapping, Sequence
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,16 @@ from numpy.typing import NDArray
 
 from aisflow.analyses.shared.trial_counts import count_trials
 from aisflow.errors import StudyError
+from aisflow.measures.lagged import Lagged, Variable
 from aisflow.measures.ragwitz import autocorrelation_time, choose_embedding
+from aisflow.measures.selection import LEVEL, Selection, commonest_lags
+from aisflow.seeds import derive_seed
 from aisflow.signals import Signals, draw_trials
 from aisflow.store import annotate
+from aisflow.study.embedding import NONUNIFORM, is_nonuniform
 from aisflow.study.limits import window_problem
 
-_UNITS = {"tau": "samples", "act": "samples"}
+_UNITS = {"tau": "samples", "act": "samples", "lags": "samples"}
 _TYPES = {"dim": "Int64", "tau": "Int64", "act": "float64", "n_trials": "int64"}
 
 
@@ -26,8 +31,12 @@ def embed_subject(
     equalise: bool,
     seed: int,
     embedding: Mapping[str, Any],
+    estimator: Mapping[str, Any] | None = None,
 ) -> pd.DataFrame:
-    """Return a row per condition and source. All conditions of a source share dim and tau."""
+    """Return a row per condition and source. All conditions of a source share its past state.
+
+    The non-uniform embedding is chosen with the `estimator`, which holds keys of the block `ais`.
+    """
     if problem := window_problem(signals.subject, signals.data.shape[2], embedding):
         raise StudyError(problem)
     counts = count_trials(signals.trials, conditions, equalise=equalise)
@@ -43,8 +52,9 @@ def embed_subject(
             for name, x in trials.items()
         }
         usable = [trials[name] for name in conditions if status[name] == "ok"]
+        shuffles = derive_seed(seed, "embedding", signals.subject, str(source.source))
         try:
-            found = _choose(usable, embedding) if usable else {}
+            found = _choose(usable, embedding, seed=shuffles, **estimator or {}) if usable else {}
         except ValueError as error:
             logging.warning("Source %s: %s", source.source, error)
             found, status = {}, dict.fromkeys(conditions, "no embedding fits")
@@ -53,7 +63,9 @@ def embed_subject(
             | found
             for name, state in status.items()
         ]
-    table = pd.DataFrame(rows, columns=["condition", "source", *_TYPES, "status"]).astype(_TYPES)
+    lags = ["lags"] if is_nonuniform(embedding) or "lags" in embedding else []
+    table = pd.DataFrame(rows, columns=["condition", "source", *_TYPES, "status", *lags])
+    table = table.astype(_TYPES)
     table.insert(0, "subject", signals.subject)
     if (table["status"] == "no embedding fits").all():
         raise StudyError(
@@ -64,14 +76,28 @@ def embed_subject(
 
 
 def share_embedding(table: pd.DataFrame) -> pd.DataFrame:
-    """Give all subjects the largest dim and median tau of each source, and the fewest trials."""
+    """Give all subjects the fewest trials, and one past state for each source.
+
+    That is the largest dim with the median tau, or the commonest lags.
+    """
     each = table.drop_duplicates(["subject", "source"]).groupby("source")
     shared = table.assign(
         dim=table["source"].map(each["dim"].max()),
         tau=table["source"].map(np.floor(each["tau"].median() + 0.5)),
         n_trials=table.groupby("condition")["n_trials"].transform("min"),
     )
+    if "lags" in table:
+        choices = {name: lags.dropna() for name, lags in each["lags"] if lags.count()}
+        shared["lags"] = table["source"].map({k: commonest_lags(v) for k, v in choices.items()})
+        shared["dim"] = shared["lags"].map(len, na_action="ignore")
     return annotate(shared.astype(_TYPES), units=_UNITS)
+
+
+def past_of(plan: Mapping[Any, Any]) -> dict[str, Any]:
+    """Return the past state in a row of the table, as the estimators' arguments."""
+    if "lags" in plan:
+        return {"dim": int(plan["dim"]), "tau": 1, "lags": list(map(int, plan["lags"]))}
+    return {"dim": int(plan["dim"]), "tau": int(plan["tau"]), "lags": None}
 
 
 def signal_status(trials: NDArray[np.floating]) -> str:
@@ -80,10 +106,16 @@ def signal_status(trials: NDArray[np.floating]) -> str:
     return "flat" if (np.ptp(trials, axis=1) == 0).mean() >= 0.5 else "ok"
 
 
-def _choose(usable: list[NDArray[np.float32]], embedding: Mapping[str, Any]) -> dict[str, Any]:
+def _choose(
+    usable: list[NDArray[Any]], embedding: Mapping[str, Any], **estimator: Any
+) -> dict[str, Any]:
+    lags = sorted(embedding.get("lags", ()))
+    if is_nonuniform(embedding):
+        lags = _select_lags(usable, {**NONUNIFORM, **embedding}, **estimator)
+    if lags:
+        return {"dim": len(lags), "lags": lags, "act": _act(usable)}
     if "dim" in embedding and "tau" in embedding:
-        act = np.nanmean(autocorrelation_time(np.concatenate(usable)))
-        return {"dim": embedding["dim"], "tau": embedding["tau"], "act": act}
+        return {"dim": embedding["dim"], "tau": embedding["tau"], "act": _act(usable)}
     found = choose_embedding(
         usable,
         dims=[embedding["dim"]] if "dim" in embedding else embedding["dims"],
@@ -91,3 +123,20 @@ def _choose(usable: list[NDArray[np.float32]], embedding: Mapping[str, Any]) -> 
         **{key: embedding[key] for key in ("tau_range", "tau_steps", "points", "over_trials")},
     )
     return {"dim": found.dim, "tau": found.tau, "act": found.act}
+
+
+def _select_lags(
+    usable: list[NDArray[Any]], search: Mapping[str, Any], estimator: str = "ksg", **settings: Any
+) -> list[int]:
+    """A source that stores nothing gets the last sample, so that it has an estimate too."""
+    longest = search["max_lag"]
+    stride = ceil((usable[0].shape[1] - longest) / search["points"])
+    estimator = "gaussian" if estimator == "gaussian" else "ksg"
+    conditions = [Lagged([x], longest, estimator, stride=stride, **settings) for x in usable]
+    candidates = [Variable(0, lag) for lag in range(1, longest + 1)]
+    selection = Selection(conditions, 0, search["surrogates"], LEVEL)
+    return sorted(lag for _, lag in selection.include(candidates, most=max(search["dims"]))) or [1]
+
+
+def _act(usable: list[NDArray[Any]]) -> float:
+    return float(np.nanmean(autocorrelation_time(np.concatenate(usable))))

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from aisflow.analyses.ais.subject import COLUMNS, UNITS
+from aisflow.analyses.ais.subject import UNITS, with_columns
 from aisflow.errors import StudyError, listing
 from aisflow.store import annotate
 
-_KEY = ["subject", "condition", "source"]
 # Beyond this share the kernel loses most of a real effect: see docs/methods/estimators.md.
 _MOST_ALONE = 0.1
 
@@ -16,23 +15,29 @@ _MOST_ALONE = 0.1
 def gather_ais(
     shards: pd.DataFrame, sources: pd.DataFrame, *, conditions: Sequence[str]
 ) -> pd.DataFrame:
-    """Return one row for each subject, condition and source, whether or not it has a value."""
+    """Return one row for each subject, condition, source and any time, with a value or not."""
     if shards["ais"].isna().all():
         raise StudyError(
             f"No source has an AIS value ({listing(shards['status'].unique(), most=3)}). "
             "Check the recordings, the trial window and the `ais` settings."
         )
-    everything = pd.MultiIndex.from_product(
-        [sorted(set(shards["subject"])), conditions, sources["source"]], names=_KEY
-    )
-    table = shards.set_index(_KEY).reindex(everything).reset_index()
-    table = table.reindex(columns=list(COLUMNS)).astype(COLUMNS)
+    keys = {"subject": sorted(set(shards["subject"])), "condition": conditions}
+    keys["source"] = list(sources["source"])
+    if "time" in shards:
+        keys["time"] = sorted(set(shards["time"]))
+    everything = pd.MultiIndex.from_product(list(keys.values()), names=list(keys))
+    table = with_columns(shards.set_index(list(keys)).reindex(everything).reset_index())
     table["status"] = table["status"].fillna("not recorded")
     warnings = [
         f"No AIS ({status}) for {rows['source'].nunique()} sources "
         f"({listing(rows['source'].unique())}) in subjects {listing(rows['subject'].unique())}."
         for status, rows in table[table["status"] != "ok"].groupby("status")
     ]
+    if "surrogate" in table and len(lost := table[table["ais"].notna() > table["excess"].notna()]):
+        warnings.append(
+            f"No linear model could be fitted at {listing(lost['source'].unique())} in subjects "
+            f"{listing(lost['subject'].unique())}, so these have no `surrogate` and no `excess`."
+        )
     alone = table.groupby("source")["alone"].median().dropna()
     if len(sparse := alone[alone > _MOST_ALONE]):
         warnings.append(

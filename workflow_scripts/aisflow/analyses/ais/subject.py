@@ -2,41 +2,61 @@
 
 import logging
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from aisflow.analyses.ais.embedding import past_of
 from aisflow.analyses.shared.tables import columns
+from aisflow.measures.embedding import past_state
 from aisflow.measures.storage import ais, kernel_ais
+from aisflow.measures.surrogates import linear_surrogates
 from aisflow.seeds import derive_seed
 from aisflow.signals import Signals, draw_trials
 from aisflow.store import annotate
 
-UNITS = {"ais": "nats", "linear": "nats", "tau": "samples", "act": "samples"}
+UNITS = dict.fromkeys(["ais", "linear", "surrogate", "excess"], "nats")
+UNITS |= dict.fromkeys(["tau", "act", "lags"], "samples") | {"time": "s"}
 COLUMNS = (
     columns(text="subject condition source", real="ais")
     | columns(whole="dim tau n_trials n_samples")
     | columns(text="status", real="act alone linear")
 )
+_OPTIONAL = {"lags": "object"} | columns(real="surrogate excess time")
+
+Trials = NDArray[np.floating]
+Row = dict[Any, Any]
 
 
 def estimate_shard(
+    signals: Signals, embedding: pd.DataFrame, *, estimator: Mapping[str, Any], **share: Any
+) -> pd.DataFrame:
+    """`estimator` is the config's block `ais`; `share` has the arguments of `source_rows`."""
+
+    def measure(x: Trials, plan: Row, seed: int) -> list[Row]:
+        return [estimate_row(x, plan, seed=seed, **estimator)]
+
+    return source_rows(signals, embedding, measure, **share)
+
+
+def source_rows(
     signals: Signals,
     embedding: pd.DataFrame,
+    measure: Callable[[Trials, Row, int], Iterable[Row]],
     *,
     condition: str,
     shard: int,
     shards: int,
     seed: int,
-    estimator: Mapping[str, Any],
     threads: int = 1,
 ) -> pd.DataFrame:
-    """Estimate every `shards`-th source, so that costly neighbours fall to different jobs."""
+    """Measure every `shards`-th source, so that costly neighbours fall to different jobs."""
     plans = embedding[
         (embedding["subject"] == signals.subject) & (embedding["condition"] == condition)
     ].to_dict("records")
@@ -44,33 +64,51 @@ def estimate_shard(
         signals.trials, condition, plans[0]["n_trials"], subject=signals.subject, seed=seed
     )
 
-    def estimate(index: int) -> dict[Any, Any]:
-        plan = plans[index]
-        if plan["status"] != "ok":
-            return plan
-        jitter = derive_seed(seed, "ais", signals.subject, condition, plan["source"])
-        try:
-            x = signals.data[index][trials]
-            return plan | _estimate(x, plan["dim"], plan["tau"], seed=jitter, **estimator)
-        except ValueError as error:
-            return plan | {"status": f"not estimable: {error}"}
+    def rows_of(index: int) -> list[Row]:
+        jitter = derive_seed(seed, "ais", signals.subject, condition, plans[index]["source"])
+        return list(measure(signals.data[index][trials], plans[index], jitter))
 
     started = time.perf_counter()
     with ThreadPoolExecutor(threads) as pool:
-        rows = list(pool.map(estimate, range(shard, len(plans), shards)))
-    logging.info("Estimated %d sources in %.1f s.", len(rows), time.perf_counter() - started)
-    return annotate(pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS), units=UNITS)
+        sources = list(pool.map(rows_of, range(shard, len(plans), shards)))
+    logging.info("Estimated %d sources in %.1f s.", len(sources), time.perf_counter() - started)
+    return annotate(with_columns(pd.DataFrame(chain(*sources))), units=UNITS)
 
 
-def _estimate(
-    x: NDArray[np.float32], dim: int, tau: int, *, estimator: str, **settings: Any
-) -> dict[str, Any]:
-    found = {"n_samples": len(x) * (x.shape[1] - (dim - 1) * tau - 1), "linear": np.nan}
+def with_columns(table: pd.DataFrame) -> pd.DataFrame:
+    types = COLUMNS | {name: kind for name, kind in _OPTIONAL.items() if name in table}
+    return table.reindex(columns=list(types)).astype(types)
+
+
+def estimate_row(x: Trials, plan: Row, *, surrogates: int = 0, **settings: Any) -> Row:
+    """Add the estimates to a row of the embedding's table, or the reason why there are none."""
+    if plan["status"] != "ok":
+        return plan
+    past = past_of(plan)
+    longest = max(past_state(**past))
+    try:
+        row = plan | _estimate(x, past, **settings) | {"n_samples": x[:, longest:].size}
+    except ValueError as error:
+        return plan | {"status": f"not estimable: {error}"}
+    if not surrogates:
+        return row
+    seed = derive_seed(settings["seed"], "linear surrogates")
+    try:
+        copies = linear_surrogates(x, surrogates, longest_lag=longest, seed=seed)
+        surrogate = np.mean([ais(copy, **past, **settings) for copy in copies])
+    except ValueError as error:
+        logging.warning("No linear surrogates for source %s: %s", plan["source"], error)
+        surrogate = np.nan
+    return row | {"surrogate": surrogate, "excess": row["ais"] - surrogate}
+
+
+def _estimate(x: Trials, past: Row, *, estimator: str, **settings: Any) -> Row:
+    linear = np.nan
     with suppress(ValueError):  # a signal that its past predicts exactly has no Gaussian estimate
-        found["linear"] = ais(x, dim, tau, estimator="gaussian")
+        linear = ais(x, **past, estimator="gaussian")
     if estimator == "kernel":
-        value, alone = kernel_ais(x, dim, tau, width=settings["width"], theiler=settings["theiler"])
-        return {"ais": value, "alone": alone, **found}
-    if estimator == "gaussian" and np.isfinite(found["linear"]):
-        return {"ais": found["linear"], **found}
-    return {"ais": ais(x, dim, tau, estimator=estimator, **settings), **found}
+        value, alone = kernel_ais(x, **past, width=settings["width"], theiler=settings["theiler"])
+        return {"ais": value, "alone": alone, "linear": linear}
+    if estimator == "gaussian" and np.isfinite(linear):
+        return {"ais": linear, "linear": linear}
+    return {"ais": ais(x, **past, estimator=estimator, **settings), "linear": linear}

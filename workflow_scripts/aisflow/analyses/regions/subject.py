@@ -1,12 +1,13 @@
 """A subject's regions, ready for an estimator: time courses, embeddings and the trials of AIS."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from aisflow.analyses.ais.embedding import past_of
 from aisflow.analyses.regions.lookup import at_regions, region_signals, regions_of
 from aisflow.seeds import derive_seed
 from aisflow.signals import Signals, draw_trials
@@ -23,6 +24,8 @@ class RegionTrials:
     """By region, the dim and tau of its source."""
     trials: dict[str, NDArray[np.intp]]
     """By condition, the positions of the trials that entered AIS."""
+    lags: dict[str, list[int] | None] = field(default_factory=dict)
+    """By region, what takes the place of dim and tau in a non-uniform embedding."""
 
     @classmethod
     def of(
@@ -35,23 +38,27 @@ class RegionTrials:
             str(name): draw_trials(signals.trials, str(name), count, subject=subject, seed=seed)
             for name, count in counts.items()
         }
-        plans = at_regions(of_subject, regions_of(regions, subject)).dropna(subset=["dim", "tau"])
-        embeddings = {
-            plan["region"]: (int(plan["dim"]), int(plan["tau"]))
-            for plan in plans.to_dict("records")
-        }
+        plans = at_regions(of_subject, regions_of(regions, subject)).dropna(subset="dim")
+        pasts = {plan["region"]: past_of(plan) for plan in plans.to_dict("records")}
+        embeddings = {name: (past["dim"], past["tau"]) for name, past in pasts.items()}
         courses = {
             name: course
             for name, course in region_signals(signals, regions).items()
             if name in embeddings
         }
-        return cls(subject, signals.sfreq, courses, embeddings, trials)
+        lags = {name: past["lags"] for name, past in pasts.items()}
+        return cls(subject, signals.sfreq, courses, embeddings, trials, lags)
 
     @classmethod
     def read(cls, paths: Any, seed: int) -> "RegionTrials":
         """`paths` names the stored `signals`, `regions` and `embedding`, as a job's input does."""
         regions, embedding = read_table(paths.regions), read_table(paths.embedding)
         return cls.of(Signals.open(paths.signals), regions, embedding, seed=seed)
+
+    def past(self, region: str) -> dict[str, Any]:
+        """Return a region's past state, as the estimators' arguments."""
+        dim, tau = self.embeddings[region]
+        return {"dim": dim, "tau": tau, "lags": self.lags.get(region)}
 
     def equalised(self, seed: int) -> "RegionTrials":
         """Give every condition as many trials as the smallest has, drawn at random."""

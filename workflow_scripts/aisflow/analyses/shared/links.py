@@ -17,8 +17,10 @@ from aisflow.analyses.shared.multiple_comparisons import (
     CONTRAST_COLUMNS,
     contrast_families,
     enough_permutations,
+    out_of_reach,
 )
 from aisflow.analyses.shared.tables import columns, tidy
+from aisflow.stats.permutation import bonferroni
 from aisflow.study.contrast import Contrast
 
 LINK = ["source", "target"]
@@ -33,6 +35,19 @@ CONTRASTS = (
     | CONTRAST_COLUMNS
     | columns(flags="detected linked circular")
 )
+
+
+def excess_tests(
+    what: str, subjects: pd.DataFrame, statistics: Mapping[str, Any], seed: int
+) -> tuple[pd.DataFrame, list[str]]:
+    """Test the `excess` over surrogates by link and condition; return the tests and warnings."""
+    table = subjects.groupby(IN_CONDITION)["excess"].agg(n_subjects="count", excess="mean")
+    excess = subjects.pivot(index="subject", columns=IN_CONDITION, values="excess")[table.index]
+    permutations = enough_permutations(statistics, len(table))
+    result = Comparison.against_zero(excess).test(statistics, seed, permutations=permutations)
+    p = result.p_greater  # only an excess is a link
+    table = table.assign(t=result.statistic, p=p, p_corrected=bonferroni(p)).reset_index()
+    return table, out_of_reach(what, result.smallest_p / 2, len(table), statistics["alpha"])
 
 
 def control_mixing(

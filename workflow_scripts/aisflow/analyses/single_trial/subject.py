@@ -1,7 +1,8 @@
 """AIS and band power in each trial of a subject's regions."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,17 +12,23 @@ from aisflow.analyses.bands.band_power import power_in_bands
 from aisflow.analyses.regions.subject import RegionTrials
 from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.errors import StudyError
+from aisflow.measures.embedding import Floats, past_state
 from aisflow.measures.storage import local_ais
+from aisflow.measures.surrogates import linear_surrogates
 from aisflow.seeds import derive_seed
+from aisflow.stats.correlation import permuted_spearman
 
 AIS_COLUMNS = columns(text="subject condition region", whole="trial", real="ais")
 POWER_COLUMNS = columns(text="subject region band", whole="trial", real="power")
+FEWEST_TRIALS = 3
+_Measures = tuple[Floats, dict[str, Floats]]
 
 
 @dataclass(frozen=True)
 class TrialValues:
     ais: pd.DataFrame
     power: pd.DataFrame
+    """Until they are correlated, also with the `surrogate` correlation of its region and band."""
 
 
 def measure_trials(
@@ -37,26 +44,66 @@ def measure_trials(
     Neighbours are sought in all conditions: a pool for each would write the condition into AIS.
     """
     pool = np.unique(np.concatenate(list(regions.trials.values())))
-    trial = numbers.to_numpy()[pool]
+    trial, settings = numbers.to_numpy()[pool], dict(estimator)
+    surrogates = settings.pop("surrogates", 0)
     storage, power = [], []
     for region, course in regions.courses.items():
         labels = {"subject": regions.subject, "region": region}
         jitter = derive_seed(seed, "single trial", regions.subject, region)
+        past = regions.past(region)
+        measure = partial(_measure, regions.sfreq, bands, past | settings | {"seed": jitter})
         try:
-            local = local_ais(course[pool], *regions.embeddings[region], seed=jitter, **estimator)
+            ais, in_bands = measure(course[pool])
+            null = {}
+            if surrogates and in_bands:
+                longest = max(past_state(**past))
+                null = _surrogate_rho(course, regions, measure, surrogates, longest, jitter)
         except ValueError as error:
             raise StudyError(
                 f"Single trials of subject {regions.subject}, {region}: {error}"
             ) from error
-        ais = local.mean(axis=1)
         storage += [
             {**labels, "condition": condition, "trial": trial[row], "ais": ais[row]}
             for condition, positions in regions.trials.items()
             for row in np.searchsorted(pool, positions)
         ]
         power += [
-            {**labels, "band": band, "trial": number, "power": value}
-            for band, values in power_in_bands(course[pool], regions.sfreq, bands).items()
+            {**labels, "band": band, "trial": number, "power": value, "surrogate": null.get(band)}
+            for band, values in in_bands.items()
             for number, value in zip(trial, values, strict=True)
         ]
-    return TrialValues(tidy(storage, AIS_COLUMNS), tidy(power, POWER_COLUMNS))
+    control = columns(real="surrogate" if surrogates else "")
+    return TrialValues(tidy(storage, AIS_COLUMNS), tidy(power, POWER_COLUMNS | control))
+
+
+def _measure(
+    sfreq: float, bands: pd.DataFrame | None, settings: Mapping[str, Any], x: Floats
+) -> _Measures:
+    return local_ais(x, **settings).mean(axis=1), power_in_bands(x, sfreq, bands)
+
+
+def _surrogate_rho(
+    course: Floats,
+    regions: RegionTrials,
+    measure: Callable[[Floats], _Measures],
+    count: int,
+    longest_lag: int,
+    seed: int,
+) -> dict[str, float]:
+    """Return each band's mean correlation in linear surrogates, which follow each condition."""
+    taken = np.array([], np.intp)
+    copies, strata = [], []
+    for name, positions in regions.trials.items():
+        fresh, taken = np.setdiff1d(positions, taken), np.union1d(positions, taken)
+        if len(fresh) >= FEWEST_TRIALS:
+            drawn = {"longest_lag": longest_lag, "seed": derive_seed(seed, name)}
+            copies.append(linear_surrogates(course[fresh], count, **drawn))
+            strata += [name] * len(fresh)
+    correlations = []
+    for conditions in zip(*copies, strict=True):
+        ais, power = measure(np.concatenate(conditions))
+        rho, _ = permuted_spearman(
+            ais, pd.DataFrame(power), strata=strata, n_permutations=0, seed=0
+        )
+        correlations.append(dict(zip(power, rho, strict=True)))
+    return {str(band): rho for band, rho in pd.DataFrame(correlations).mean().items()}

@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from aisflow.analyses.regions.lookup import NO_REGION
-from aisflow.analyses.shared.comparison import Comparison
 from aisflow.analyses.shared.links import (
     CONTRASTS,
     CONTROL_COLUMNS,
@@ -16,13 +15,12 @@ from aisflow.analyses.shared.links import (
     NO_LINK,
     contrast_links,
     control_mixing,
+    excess_tests,
 )
-from aisflow.analyses.shared.multiple_comparisons import enough_permutations, out_of_reach
 from aisflow.analyses.shared.tables import columns, tidy, too_few
 from aisflow.analyses.transfer.subject import SCAN, SUBJECTS, TransferShard
 from aisflow.errors import StudyError, listing
 from aisflow.seeds import derive_seed
-from aisflow.stats.permutation import bonferroni
 
 _WHAT = "Transfer entropy"
 _LINKS = (
@@ -81,16 +79,10 @@ def compare_transfer(
 def _against_surrogates(
     values: pd.DataFrame, statistics: Mapping[str, Any], seed: int
 ) -> pd.DataFrame:
-    table = values.groupby(IN_CONDITION).agg(
-        n_subjects=("te", "count"),
-        delay=("delay", "median"),
-        **{name: (name, "mean") for name in ("te", "excess", "correlation")},
+    table, warnings = excess_tests(_WHAT, values, statistics, seed)
+    summary = values.groupby(IN_CONDITION).agg(
+        {"delay": "median", "te": "mean", "correlation": "mean"}
     )
-    excess = values.pivot(index="subject", columns=IN_CONDITION, values="excess")[table.index]
-    permutations = enough_permutations(statistics, len(table))
-    result = Comparison.against_zero(excess).test(statistics, seed, permutations=permutations)
-    p = result.p_greater  # only an excess is a link
-    table = table.assign(t=result.statistic, p=p, p_corrected=bonferroni(p)).reset_index()
-    warnings = out_of_reach(_WHAT, result.smallest_p / 2, len(table), statistics["alpha"])
+    table = table.join(summary, on=IN_CONDITION)
     table, found = control_mixing(_WHAT, table, values, statistics, seed)
     return tidy(table, _LINKS, units=_UNITS, warnings=warnings + found)

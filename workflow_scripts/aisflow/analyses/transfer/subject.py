@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from aisflow.analyses.regions.subject import RegionTrials
 from aisflow.analyses.shared.tables import columns, tidy
+from aisflow.measures.embedding import past_state
 from aisflow.measures.time_reversal import time_asymmetry
 from aisflow.measures.transfer import delay_scans, transfer_entropy
 from aisflow.seeds import derive_seed
@@ -62,13 +63,13 @@ def transfer_shard(
     scans = []
     for source, target in list(permutations(regions.courses, 2))[shard::shards]:
         labels = {"subject": regions.subject, "source": source, "target": target}
-        dim, tau = regions.embeddings[target]
+        past = regions.past(target)
         pairs = [
             (regions.courses[source][trials], regions.courses[target][trials])
             for trials in regions.trials.values()
         ]
         link_seed = derive_seed(seed, "transfer", regions.subject, source, target)
-        settings = {"dim": dim, "tau": tau, "seed": link_seed, **estimator}
+        settings = {**past, "seed": link_seed, **estimator}
         try:
             observed, null = _with_surrogates(
                 pairs,
@@ -94,8 +95,8 @@ def transfer_shard(
                 **labels,
                 "condition": name,
                 "status": "ok",
-                "dim": dim,
-                "tau": tau,
+                "dim": past["dim"],
+                "tau": None if past["lags"] else past["tau"],
                 "n_trials": len(y),
                 "delay": observed.delay / regions.sfreq,
                 "te": observed.te[-1, index],
@@ -172,7 +173,8 @@ def _asymmetry(pair: Floats, delays: list[int], **settings: Any) -> float:
 
     # To a neighbour search, tapered trials would themselves have a direction in time.
     is_linear = settings["estimator"] == "gaussian"
-    longest = delays[-1] + (settings["dim"] - 1) * settings["tau"]
+    past = past_state(settings["dim"], settings["tau"], settings.get("lags"))
+    longest = max(past[-1], delays[-1] + past[-1] - past[0])
     return float(time_asymmetry(uncorrected, pair, model_lags=longest if is_linear else None))
 
 

@@ -1,11 +1,60 @@
-"""The methods of AIS, which is shown as any map is."""
+"""The methods of AIS, which is shown as any map is, and what its linear control says."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from aisflow.report.blocks import Sentences
+from aisflow.report.blocks import Blocks, Finding, Heading, Sentences, Text
+from aisflow.report.contrasts import MapContrast
 from aisflow.report.results import Results
-from aisflow.report.wording import count, exact, joined, span, spread
+from aisflow.report.wording import count, exact, joined, number, span, spread
+from aisflow.study.embedding import NONUNIFORM, is_nonuniform
+from aisflow.study.plans.ais import AIS, EXCESS, SURROGATE
+
+_CONTROL = (
+    "Linear surrogates have a signal's spectrum and amplitude distribution, and nothing else of "
+    "it. What they show too, a spectral analysis could also find. A share above 100% means that "
+    "the excess goes the other way. Choosing places for their AIS lowers the share a little."
+)
+
+
+def after_maps(results: Results) -> Blocks:
+    if EXCESS not in results.maps_of("ais"):
+        return
+    yield Heading("What the spectrum explains")
+    folders = zip(*map(results.contrasts_of, (AIS, SURROGATE, EXCESS)), strict=True)
+    for whole, linear, excess in folders:
+        found = MapContrast(results, whole, AIS)
+        if found.tests["significant"].any():
+            controls = MapContrast(results, linear, SURROGATE), MapContrast(results, excess, EXCESS)
+            yield Finding(f"Linear control, {found.name}", " ".join(_explained(found, *controls)))
+    ais, surrogate = results.table("ais")[["ais", "surrogate"]].dropna().mean()
+    yield Finding(
+        "Linear control",
+        f"AIS averages {number(ais)} nats, and {number(surrogate)} in linear surrogates.",
+    )
+    yield Text(_CONTROL)
+
+
+def _explained(found: MapContrast, linear: MapContrast, excess: MapContrast) -> Sentences:
+    tests = found.tests[found.tests["significant"]]
+    for is_positive, rows in tests.groupby(~(tests["difference"] < 0)):
+        places = count(len(rows), found.noun)
+        in_linear, in_excess = (other.tests.reindex(rows.index) for other in (linear, excess))
+        if found.contrast.is_f:
+            linear_at, excess_at = (other["significant"].sum() for other in (in_linear, in_excess))
+            yield (
+                f"Of the {places} where AIS differs, linear surrogates differ at {linear_at} and "
+                f"the excess at {excess_at}."
+            )
+            continue
+        effect, explained = rows["difference"].mean(), in_linear["difference"].mean()
+        along = in_excess["significant"] & ((in_excess["difference"] > 0) == is_positive)
+        yield (
+            f"The spectrum explains {number(round(100 * explained / effect, 0))}% of the "
+            f"{'positive' if is_positive else 'negative'} effect at {places}: it is "
+            f"{number(effect)} {found.unit} in AIS and {number(explained)} in linear surrogates. "
+            f"The excess shares it significantly at {along.sum() or 'none'} of them."
+        )
 
 
 def methods(results: Results) -> Sentences:
@@ -24,23 +73,37 @@ def methods(results: Results) -> Sentences:
         "signal's past state and its next sample, was estimated in nats for each subject, "
         f"condition and {results.noun} ({len(estimates):,} estimates) with {how}."
     )
-    if chosen := _candidates(embedding):
+    if is_nonuniform(embedding):
+        search = NONUNIFORM | embedding
+        yield (
+            f"For each {results.noun}, up to {max(search['dims'])} of the last {search['max_lag']} "
+            "samples were chosen one by one by conditional mutual information, for as long as the "
+            f"best beat the best of {search['surrogates']} trial-shuffled surrogates at a level of "
+            "0.05 (Faes et al., 2011; Novelli et al., 2019), in common for all conditions."
+        )
+    elif "lags" in embedding:
+        yield f"The past state had lags of {joined(sorted(embedding['lags']))} samples."
+    elif chosen := _candidates(embedding):
         yield (
             f"For each {results.noun}, Ragwitz' criterion (Ragwitz and Kantz, 2002) chose "
             f"{joined(chosen)}, in common for all conditions."
         )
     if embedding.get("across_subjects"):
         yield "All subjects shared one embedding per source and one number of trials."
-    yield (
-        f"The embedding dimension was {spread(estimates['dim'])}, and the lag in samples "
-        f"{spread(estimates['tau'])}."
-    )
+    lag = "" if "lags" in estimates else f", and the lag in samples {spread(estimates['tau'])}"
+    yield f"The embedding dimension was {spread(estimates['dim'])}{lag}."
     if settings["trials"]["equalise"] and len(results.conditions) > 1:
         yield "The conditions' numbers of trials were equalised by a random draw."
     yield (
         f"Each estimate pooled {spread(estimates['n_trials'])} trials, or "
         f"{spread(estimates['n_samples'])} samples."
     )
+    if "surrogate" in estimates:
+        yield (
+            f"Each was repeated on {count(estimator['surrogates'], 'linear surrogate')} of the "
+            "same size, drawn from a Gaussian autoregression seen through a static monotone "
+            "transform, both fitted to those trials; the excess is AIS less the surrogates' mean."
+        )
 
 
 def _candidates(embedding: Mapping[str, Any]) -> list[str]:

@@ -2,12 +2,13 @@
 
 from functools import partial
 
-from aisflow.report.blocks import Blocks, Fold, Picture, Sentences, Text
+from aisflow.report.blocks import Blocks, Finding, Fold, Picture, Sentences, Text
 from aisflow.report.drawing import charts
 from aisflow.report.drawing.style import short
 from aisflow.report.findings import SAME_SAMPLES, STARS, bonferroni_level, grid, starred, verdict
 from aisflow.report.results import Results
 from aisflow.report.tables import stored
+from aisflow.report.wording import number
 
 
 def section(results: Results) -> Blocks:
@@ -21,13 +22,19 @@ def section(results: Results) -> Blocks:
             f"{row.band} at {row.region} ({row.n_significant} of {row.n_subjects} subjects)"
         ),
     )
-    yield Text(
-        SAME_SAMPLES.format(
-            "they also correlate in stationary noise with a spectral peak",
-            "storage changes from trial to trial",
-        )
-    )
     tests, subjects = results.table(name), results.table("single_trial/subjects")
+    if "detected" in tests:
+        yield Finding(
+            "Single trials, linear control",
+            f"{tests['detected'].sum()} of {len(tests)} correlations pass the paper's test, and "
+            f"{tests['significant'].sum()} of those are stronger than in linear surrogates. The "
+            f"median |ρ| is {number(tests['rho'].abs().median())}, and "
+            f"{number(tests['surrogate'].abs().median())} in the surrogates.",
+        )
+    else:
+        noise = "they also correlate in stationary noise with a spectral peak"
+        caveat = SAME_SAMPLES.format(noise, "storage changes from trial to trial")
+        yield Text(f"{caveat} `ais.surrogates` tests against such noise.")
     if len(subjects):
         rows, note = (tests, STARS) if len(tests) else (subjects, "A star marks significance.")
         yield Picture(
@@ -45,7 +52,8 @@ def section(results: Results) -> Blocks:
         yield Picture(["single_trial"], caption, partial(charts.dots, tables, "AIS (nats)"))
     if len(tests):
         caption = "Binomial tests of the number of subjects with a significant correlation."
-        columns = "region band n_subjects n_significant rho p p_corrected significant"
+        columns = "region band n_subjects n_significant rho p p_corrected"
+        columns += " detected surrogate excess p_excess significant"
         yield Fold("All tests", [stored(results, name, caption, columns)])
 
 
@@ -59,3 +67,8 @@ def methods(results: Results) -> Sentences:
             "was tested by a binomial test."
         )
         yield bonferroni_level(results)
+        if "excess" in results.table("single_trial/correlations"):
+            yield (
+                "A correlation also had to be stronger than in linear surrogates of each "
+                "condition, by sign flips over subjects with correction by the largest t."
+            )

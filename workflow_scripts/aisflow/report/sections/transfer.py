@@ -12,6 +12,7 @@ from aisflow.report.links import (
     CONTRAST_VERDICT,
     LINK,
     LINK_VERDICT,
+    WAVEFORM,
     arrow,
     control_sentences,
     diagram,
@@ -28,10 +29,6 @@ _LABEL = "Transfer entropy"
 _SMALLER = (
     " It is the smaller of the excesses with and without Faes' correction, so without a link it "
     "tends to be negative."
-)
-_WAVEFORM = (
-    "Nearest neighbours also see a direction in a shared source that rises and falls unequally "
-    "fast; the linear estimator and Granger causality do not."
 )
 
 
@@ -54,7 +51,7 @@ def section(results: Results) -> Blocks:
         contrasts,
     )
     is_ksg = results.settings["transfer"]["estimator"] == "ksg"
-    yield from limits(links, contrasts, *([_WAVEFORM] if is_ksg else []))
+    yield from limits(links, contrasts, *([WAVEFORM] if is_ksg else []))
     yield from diagram(
         results,
         ["transfer", "links"],

@@ -2,33 +2,57 @@
 
 from collections.abc import Iterator
 
+from aisflow.study.config import Config
 from aisflow.study.costs import gathering
+from aisflow.study.embedding import NONUNIFORM, is_nonuniform
+from aisflow.study.loading import Study
 from aisflow.study.maps import Map
 from aisflow.study.trial_format import Block
 from aisflow.study.workload import Cost, Workload
 
 _NOISE = "A difference in noise alone, as from muscles or movement, also changes AIS."
+_DRIFT = (
+    "An excess need not be nonlinear dynamics: artefacts, evoked responses and power that comes "
+    "and goes give one too."
+)
 AIS = Map("ais", "ais", "AIS", "nats", folder="", linear="linear", caveat=_NOISE)
+SURROGATE = Map("ais", "surrogate", "AIS of linear surrogates", "nats", folder="surrogate")
+EXCESS = Map("ais", "excess", "AIS in excess of linear surrogates", "nats", "excess", caveat=_DRIFT)
 
 
 def maps(block: Block) -> Iterator[Map]:
     yield AIS
+    if block.get("surrogates"):
+        yield from (SURROGATE, EXCESS)
+
+
+def embedding_settings(study: Study) -> Config:
+    keys = ["conditions", "trials.equalise", "seed", "embedding"]
+    if is_nonuniform(study.config["embedding"]):
+        keys += ["ais.estimator", "ais.k", "ais.theiler", "ais.noise"]
+    return study.settings(*keys, without=["embedding.across_subjects"])
 
 
 def _embedding(work: Workload) -> Cost:
     size, embedding = work.size, work.config["embedding"]
     seconds, memory = 1 + 0.03 * work.signals, 200 + 4 * work.signals + 5e-5 * work.points
-    if "dim" not in embedding or "tau" not in embedding:
+    predicted = min(embedding["points"], size.samples)
+    if is_nonuniform(embedding):
+        search, points = NONUNIFORM | embedding, size.trials * predicted / work.conditions
+        step = work.selection_seconds(work.config["ais"]["estimator"], points, search["max_lag"])
+        steps = work.conditions * (1 + search["surrogates"]) * max(embedding["dims"])
+        seconds, memory = seconds + size.sources * steps * step, memory + 250
+    elif "lags" not in embedding and not embedding.keys() >= {"dim", "tau"}:
         dims = 1 if "dim" in embedding else len(embedding["dims"])
-        predicted = min(embedding["points"], size.samples)
         seconds += size.sources * size.trials * dims * predicted * (1.5e-7 + 2e-10 * size.samples)
         memory += 60
     return Cost(seconds, memory)
 
 
-def _subject(work: Workload) -> Cost:
+def shard_cost(work: Workload) -> Cost:
     ais, points = work.config["ais"], work.points / work.conditions
-    seconds = work.size.sources * work.estimate_seconds(ais["estimator"], points) / work.shards
+    estimate = work.estimate_seconds(ais["estimator"], points) + work.surrogate_seconds(points)
+    seconds = work.size.sources * estimate / work.shards
     memory = 240 + 4 * work.signals / work.shards + 1.6e-4 * points * ais["threads"]
     return Cost(1 + seconds, memory, 0.01 + 3e-5 * work.size.sources / work.shards)
 
@@ -41,7 +65,7 @@ def _group(work: Workload) -> Cost:
 COSTS = {
     "embedding": _embedding,
     "shared_embedding": gathering,
-    "ais": _subject,
+    "ais": shard_cost,
     "gather_ais": _group,
     "trials": gathering,
 }

@@ -36,7 +36,7 @@ def decoding_settings(study: Study) -> Config:
         needed = math.floor(n_tests / study.config["statistics"]["alpha"] + 1e-9)
         block["permutations"] = max(block["permutations"], needed)
     if "ais" in block["features"]:
-        settings |= study.settings("ais", without=["ais.shards", "ais.threads"])
+        settings |= study.settings("ais", without=["ais.shards", "ais.threads", "ais.surrogates"])
     return settings
 
 

@@ -8,6 +8,11 @@ def region_estimates(work: Workload) -> Cost:
     return Cost(2.1 + work.regions * estimate, 290 + (1.6e-4 + 1e-5 * work.regions) * work.points)
 
 
+def _subject(work: Workload) -> Cost:
+    cost = region_estimates(work)
+    return Cost(cost.seconds + work.regions * work.surrogate_seconds(work.points), cost.memory_mb)
+
+
 def _group(work: Workload) -> Cost:
     courses = work.subjects * work.regions
     permutations = work.bonferroni_permutations(courses * len(work.config.get("bands", ())))
@@ -15,4 +20,4 @@ def _group(work: Workload) -> Cost:
     return Cost(seconds, 280 + 2e-3 * courses * work.size.trials)
 
 
-COSTS = {"single_trial": region_estimates, "single_trial_tests": _group}
+COSTS = {"single_trial": _subject, "single_trial_tests": _group}

@@ -1,0 +1,105 @@
+# Direct links between the regions, by multivariate transfer entropy.
+
+TARGET_SHARDS = study.config["network"]["shards"]
+
+
+rule network_selection:
+    """Choose the past samples that predict each of a share of a subject's regions."""
+    input:
+        **SIGNALS,
+        embedding=EMBEDDING,
+        regions=REGIONS,
+    output:
+        table=WORK / "network/{subject}/selection/{shard}.parquet",
+    log:
+        LOGS / "network_selection/{subject}/{shard}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **resources("network_selection"),
+    params:
+        method=1,
+        share=lambda wildcards: {"shard": int(wildcards.shard), "shards": TARGET_SHARDS},
+        settings=study.settings(
+            "network", "ais.k", "ais.theiler", "ais.noise", "seed", without=["network.shards"]
+        ),
+    script:
+        "../workflow_scripts/network/selection.py"
+
+
+rule network_variables:
+    """Merge the subjects' choices into one set of variables."""
+    input:
+        tables=expand(
+            rules.network_selection.output.table, subject=SUBJECTS, shard=range(TARGET_SHARDS)
+        ),
+        regions=REGIONS,
+    output:
+        selection=OUT / "network/selection.parquet",
+        variables=OUT / "network/variables.parquet",
+    log:
+        LOGS / "network_variables.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **resources("network_variables"),
+    params:
+        method=1,
+        settings=study.settings("network.surrogates", "statistics.alpha"),
+    script:
+        "../workflow_scripts/network/variables.py"
+
+
+rule network:
+    """Estimate a subject's links with the common variables."""
+    input:
+        **SIGNALS,
+        embedding=EMBEDDING,
+        regions=REGIONS,
+        variables=rules.network_variables.output.variables,
+    output:
+        table=WORK / "network/{subject}/links.parquet",
+    log:
+        LOGS / "network/{subject}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **resources("network"),
+    params:
+        method=1,
+        settings=study.settings(
+            "network.estimator", "network.surrogates", "ais.k", "ais.theiler", "ais.noise", "seed"
+        ),
+    script:
+        "../workflow_scripts/network/subject.py"
+
+
+rule network_tests:
+    """Test each link against its controls, and in each contrast."""
+    input:
+        tables=expand(rules.network.output.table, subject=SUBJECTS),
+        variables=rules.network_variables.output.variables,
+        regions=REGIONS,
+    output:
+        subjects=OUT / "network/subjects.parquet",
+        links=OUT / "network/links.parquet",
+        contrasts=OUT / "network/contrasts.parquet",
+    log:
+        LOGS / "network_tests.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **resources("network_tests"),
+    params:
+        method=1,
+        participants=PARTICIPANTS,
+        settings=study.settings("contrasts", *FAMILY_STATISTICS, "seed"),
+    script:
+        "../workflow_scripts/network/group.py"
+
+
+TARGETS += [*rules.network_variables.output, *rules.network_tests.output]

@@ -1,0 +1,11 @@
+from aisflow.analyses.ais_over_time.group import gather_windows
+from aisflow.jobs import running
+from aisflow.store import read_table, read_tables
+
+with running() as job:
+    table = gather_windows(
+        read_tables(job.input.shards),
+        read_table(job.input.sources),
+        conditions=list(job.settings["conditions"]),
+    )
+    job.write(table, job.output.table)

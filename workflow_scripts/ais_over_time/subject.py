@@ -1,0 +1,15 @@
+from aisflow.analyses.ais_over_time.subject import estimate_windows
+from aisflow.jobs import running
+from aisflow.signals import Signals
+from aisflow.store import read_table
+
+with running() as job:
+    table = estimate_windows(
+        Signals.open(job.input.signals),
+        read_table(job.input.embedding),
+        condition=job.params.condition,
+        threads=job.threads,
+        **job.params.share,
+        **job.settings,
+    )
+    job.write(table, job.output.table)

@@ -1,0 +1,40 @@
+"""AIS in sliding windows, each pooled over a condition's trials."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from aisflow.analyses.ais.embedding import past_of
+from aisflow.analyses.ais.subject import Row, Trials, estimate_row, source_rows
+from aisflow.errors import refuse
+from aisflow.measures.embedding import past_state
+from aisflow.signals import Signals
+from aisflow.study.plans.ais_over_time import problems, windows
+
+TOO_EARLY = "the past would begin before the trial"
+
+
+def estimate_windows(
+    signals: Signals,
+    embedding: pd.DataFrame,
+    *,
+    ais_over_time: Mapping[str, Any],
+    ais: Mapping[str, Any],
+    **share: Any,
+) -> pd.DataFrame:
+    """A window holds the presents. Their pasts reach before it, so all have as many points."""
+    refuse(problems(ais_over_time, signals.format))
+    spans = windows(ais_over_time, signals.sfreq, signals.data.shape[2])
+
+    def measure(x: Trials, plan: Row, seed: int) -> Iterator[Row]:
+        longest = max(past_state(**past_of(plan))) if plan["status"] == "ok" else 0
+        for span in spans:
+            centre = signals.tmin + (span.start + span.stop) / 2 / signals.sfreq
+            row = plan | {"time": round(centre, 9)}
+            if span.start < longest:
+                yield row | {"status": TOO_EARLY}
+            else:
+                yield estimate_row(x[:, span.start - longest : span.stop], row, seed=seed, **ais)
+
+    return source_rows(signals, embedding, measure, **share)

@@ -1,0 +1,85 @@
+"""The network over subjects: which links pass their controls, and which differ."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from aisflow.analyses.network.subject import SUBJECTS
+from aisflow.analyses.shared.links import (
+    CONTRASTS,
+    CONTROL_COLUMNS,
+    IN_CONDITION,
+    LINK,
+    contrast_links,
+    control_mixing,
+    excess_tests,
+)
+from aisflow.analyses.shared.tables import columns, tidy, too_few
+from aisflow.errors import listing
+from aisflow.seeds import derive_seed
+
+_WHAT = "The network"
+_NOT_CHOSEN = "No link was chosen in most subjects, or in more of them than by chance."
+_LINKS = (
+    columns(text="condition source target", whole="n_subjects n_selected")
+    | columns(real="lag te excess t p p_selected p_corrected")
+    | CONTROL_COLUMNS
+)
+_UNITS = dict.fromkeys(["te", "surrogate", "excess", "asymmetry"], "nats") | {"lag": "s"}
+_UNITS |= dict.fromkeys(["difference", "low", "high"], "nats")
+
+
+@dataclass(frozen=True)
+class NetworkTables:
+    subjects: pd.DataFrame
+    links: pd.DataFrame
+    contrasts: pd.DataFrame
+
+
+def compare_networks(
+    values: pd.DataFrame,
+    variables: pd.DataFrame,
+    regions: pd.DataFrame,
+    *,
+    seed: int,
+    **settings: Any,
+) -> NetworkTables:
+    """`settings` are those of `contrast_families`."""
+    chosen = variables[variables["source"] != variables["target"]].groupby(LINK).min()
+    subjects = values[values.set_index(LINK).index.isin(chosen.index)]
+    absent, seed = variables.attrs.get("reason") or _NOT_CHOSEN, derive_seed(seed, "network tests")
+    if reason := absent if subjects.empty else too_few(subjects["subject"].nunique()):
+        links, compared = (tidy([], types, if_empty=reason) for types in (_LINKS, CONTRASTS))
+    else:
+        links = _links(subjects, values, chosen, settings["statistics"], seed)
+        compared = contrast_links(_WHAT, subjects, "te", links, regions, seed=seed, **settings)
+        compared.attrs["units"] = _UNITS
+    counts = subjects.drop_duplicates(["subject", *LINK])["subject"].value_counts()
+    counts = counts.reindex(regions["subject"].unique(), fill_value=0)
+    warnings = []
+    if len(lacking := counts.index[counts < len(chosen)]):
+        warnings.append(
+            f"{_WHAT}: subjects {listing(lacking)} lack a region, and so the links that need it."
+        )
+    subjects = subjects.sort_values(["subject", *LINK], kind="stable")
+    subjects = tidy(subjects, SUBJECTS, if_empty=absent, units=_UNITS, warnings=warnings)
+    return NetworkTables(subjects, links, compared)
+
+
+def _links(
+    subjects: pd.DataFrame,
+    both_ways: pd.DataFrame,
+    chosen: pd.DataFrame,
+    statistics: Mapping[str, Any],
+    seed: int,
+) -> pd.DataFrame:
+    table, warnings = excess_tests(_WHAT, subjects, statistics, seed)
+    table = table.join(subjects.groupby(IN_CONDITION)["te"].mean(), on=IN_CONDITION)
+    table = table.join(chosen[["lag", "n_selected", "p_selected"]], on=LINK)
+    # These links were chosen for their excess, so its test alone would flatter them.
+    table["p_corrected"] = np.maximum(table["p_corrected"], table["p_selected"])
+    table, found = control_mixing(_WHAT, table, both_ways, statistics, seed)
+    return tidy(table, _LINKS, units=_UNITS, warnings=warnings + found)

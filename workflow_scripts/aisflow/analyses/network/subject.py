@@ -1,0 +1,150 @@
+"""A subject's network: first its own choice of variables, then its links with the common ones."""
+
+from collections.abc import Mapping
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from aisflow.analyses.regions.subject import RegionTrials
+from aisflow.analyses.shared.tables import columns, tidy
+from aisflow.analyses.transfer.subject import delays_in_samples
+from aisflow.errors import StudyError
+from aisflow.measures.embedding import Floats, past_state
+from aisflow.measures.lagged import Lagged, Variable, Variables
+from aisflow.measures.network import find_parents, link_entropy
+from aisflow.measures.selection import LEVEL, Selection
+from aisflow.measures.time_reversal import time_asymmetry
+from aisflow.seeds import derive_seed
+from aisflow.stats.permutation import p_value
+
+SELECTION = columns(text="subject source target", real="lag p", flags="selected")
+SUBJECTS = columns(
+    text="subject condition source target",
+    whole="n_trials",
+    real="te surrogate excess p asymmetry",
+)
+
+
+def select_variables(
+    regions: RegionTrials,
+    *,
+    shard: int,
+    shards: int,
+    network: Mapping[str, Any],
+    ais: Mapping[str, Any],
+    seed: int,
+) -> pd.DataFrame:
+    """Return a row for each candidate of every `shards`-th target. Conditions share the choice."""
+    regions, names = regions.equalised(seed), list(regions.courses)
+    span = [min(network["step"], network["max_lag"]), network["max_lag"]]
+    lags = delays_in_samples(span, network["step"], regions.sfreq)
+    rows = []
+    for target in range(shard, len(names) if names[1:] else 0, shards):
+        # A coarse step would miss the last samples, and others' pasts would stand in for them.
+        past_lags = sorted({1, *lags, *past_state(**regions.past(names[target]))})
+        conditions = [
+            Lagged(list(x), past_lags[-1], network["estimator"], **ais, seed=shuffles)
+            for x, shuffles in _conditions(regions, seed).values()
+        ]
+        try:
+            selection = Selection(conditions, target, network["surrogates"], LEVEL)
+            parents = find_parents(selection, past_lags, lags)
+        except ValueError as error:
+            raise _failure(regions, error) from error
+        rows += [
+            {
+                "subject": regions.subject,
+                "source": name,
+                "target": names[target],
+                "lag": lag / regions.sfreq,
+                "p": parents.sources.get(Variable(source, lag)),
+                "selected": parents.has(Variable(source, lag)),
+            }
+            for source, name in enumerate(names)
+            for lag in (past_lags if source == target else lags)
+        ]
+    return tidy(rows, SELECTION)
+
+
+def estimate_links(
+    regions: RegionTrials,
+    variables: pd.DataFrame,
+    *,
+    network: Mapping[str, Any],
+    ais: Mapping[str, Any],
+    seed: int,
+) -> pd.DataFrame:
+    """Estimate each link given its target's other variables, if the subject has all of those.
+
+    The control for mixing needs both directions, so an opposite link that is not in the network is
+    estimated too, at the same lags.
+    """
+    regions, names = regions.equalised(seed), list(regions.courses)
+    parents = {
+        names.index(str(target)): [
+            Variable(names.index(source), round(lag * regions.sfreq))
+            for source, lag in zip(rows["source"], rows["lag"], strict=True)
+        ]
+        for target, rows in variables.groupby("target")
+        if {*rows["source"]} <= {*names}
+    }
+    links = {(s, t): parents[t] for t in parents for s, _ in parents[t] if s != t and s in parents}
+    for source, target in list(links):
+        mirrored = [Variable(target, lag) for at, lag in parents[target] if at == source]
+        links.setdefault((target, source), parents[source] + mirrored)
+    rows = []
+    for (name, (x, shuffles)), (source, target) in product(
+        _conditions(regions, seed).items(), links
+    ):
+        labels = {"condition": name, "source": names[source], "target": names[target]}
+        try:
+            values = _link(
+                x, source, target, links[source, target], **network, **ais, seed=shuffles
+            )
+        except ValueError as error:
+            raise _failure(regions, error) from error
+        rows.append({"subject": regions.subject, "n_trials": x.shape[1], **labels, **values})
+    return tidy(rows, SUBJECTS)
+
+
+def _link(
+    x: Floats, source: int, target: int, variables: Variables, *, surrogates: int, **settings: Any
+) -> dict[str, Any]:
+    longest = max(lag for _, lag in variables)
+
+    def entropy(signals: Floats, surrogates: int) -> Floats:
+        data = Lagged(list(signals), longest, **settings)
+        return link_entropy(data, target, source, variables, surrogates)
+
+    te, null = np.split(entropy(x, surrogates), [1])
+    model_lags = longest if settings["estimator"] == "gaussian" else None
+    return {
+        "te": te.item(),
+        "surrogate": null.mean(),
+        "excess": te.item() - null.mean(),
+        "p": p_value(te, null[:, None]).item(),
+        "asymmetry": time_asymmetry(
+            partial(entropy, surrogates=0), x, model_lags=model_lags
+        ).item(),
+    }
+
+
+def _conditions(regions: RegionTrials, seed: int) -> dict[str, tuple[Floats, int]]:
+    """Return each condition's [region, trial, time], with the seed of its shuffles."""
+    return {
+        name: (
+            np.array([course[trials] for course in regions.courses.values()]),
+            derive_seed(seed, "network", regions.subject, name),
+        )
+        for name, trials in regions.trials.items()
+    }
+
+
+def _failure(regions: RegionTrials, error: ValueError) -> StudyError:
+    return StudyError(
+        f"The network of subject {regions.subject} (signals from 0: {', '.join(regions.courses)}): "
+        f"{error}. Check that no two regions are the same, and shorten `network.max_lag`."
+    )
