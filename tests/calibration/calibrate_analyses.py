@@ -57,9 +57,9 @@ def bands(seed, amplitude=0):
 
 
 @cache
-def single_trial(seed, kind):
+def single_trial(seed, kind, n_subjects=4, **estimator):
     rng, parts, trials = np.random.default_rng(seed), [], np.arange(2 * N_TRIALS)
-    for subject in range(4):
+    for subject in range(n_subjects):
         x = rng.normal(size=(2, 1, N_TRIALS, 100))
         if kind == "coloured":
             x = rhythm(rng, 2 * N_TRIALS, 100).reshape(x.shape) + 0.5 * x
@@ -67,13 +67,15 @@ def single_trial(seed, kind):
             phase = 2 * np.pi * (np.arange(100) / 10 + rng.random((2, 1, N_TRIALS, 1)))
             x += rng.uniform(0, 3, (2, 1, N_TRIALS, 1)) * np.sin(phase)
         regions = region_trials(subject, *x, names="x")
-        found = measure_trials(regions, pd.Series(trials), BANDS, estimator={}, seed=seed)
+        found = measure_trials(regions, pd.Series(trials), BANDS, estimator=estimator, seed=seed)
         if kind == "unrelated":
             found.ais["ais"] = rng.normal(size=len(trials)) + 3 * (trials < N_TRIALS)
             found.power["power"] *= np.where(found.power["trial"] < N_TRIALS, 9, 1)
         parts.append(found)
     values = TrialValues(stack(part.ais for part in parts), stack(part.power for part in parts))
-    return correlate_trials(values, regions_table(4, "x"), statistics=STATISTICS, seed=seed)
+    return correlate_trials(
+        values, regions_table(n_subjects, "x"), statistics=STATISTICS, seed=seed
+    )
 
 
 def responses(rng, counts, slowing=0.0):

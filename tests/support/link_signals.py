@@ -49,6 +49,14 @@ def chain(rng, n_trials=N_TRIALS):
     return np.array([y[:, 2:], x, middle[:, 1:] + rng.normal(size=x.shape)])
 
 
+def relay(rng, n_trials=N_TRIALS):
+    """The same chain of white signals, with the third seen as it is."""
+    y, middle, x = rng.normal(size=(3, n_trials, N_TIMES + 2))
+    middle[:, 1:] += y[:, :-1]
+    x[:, 1:] += middle[:, :-1]
+    return np.array([y, x, middle])[..., 2:]
+
+
 def shared_bursts(rng, n_trials=N_TRIALS):
     """One source in both, whose bursts build up and end at once."""
     onsets = rng.exponential(size=(n_trials, N_TIMES + RUN_IN)) ** 2

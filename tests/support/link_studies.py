@@ -10,6 +10,9 @@ from aisflow.analyses.coupling.group import compare_coupling
 from aisflow.analyses.coupling.subject import couple_regions
 from aisflow.analyses.granger.group import compare_granger
 from aisflow.analyses.granger.subject import granger_spectra
+from aisflow.analyses.network.group import compare_networks
+from aisflow.analyses.network.subject import estimate_links, select_variables
+from aisflow.analyses.network.variables import common_variables
 from aisflow.analyses.regions.subject import RegionTrials
 from aisflow.analyses.transfer.group import compare_transfer
 from aisflow.analyses.transfer.subject import transfer_shard
@@ -77,7 +80,7 @@ def between_groups(seed, simulate, counts=(N_TRIALS, 4 * N_TRIALS), *, shared=Tr
 
 
 def analyse(analysis, study, seed=0):
-    """Return the tables of one of the ANALYSES."""
+    """Return the tables of one of the ANALYSES, or of "network ksg" or "network gaussian"."""
     regions = regions_table(len(study.subjects))
     tested = {"contrasts": study.contrasts, "participants": study.participants}
     tested |= {"statistics": STATISTICS, "seed": seed}
@@ -93,6 +96,8 @@ def analyse(analysis, study, seed=0):
         return compare_coupling(
             stacked(coupled), regions, coupling=_COUPLING, space="given", **tested
         )
+    if analysis.startswith("network"):
+        return infer_network(study, analysis.removeprefix("network "), **tested)
     # Faes' correction can only take links away, so the test is harder without it.
     transfer = {"delays": study.delays, "step": 0.01, "faes": False, "surrogates": 1}
     settings = {
@@ -102,6 +107,22 @@ def analyse(analysis, study, seed=0):
     }
     shards = [transfer_shard(subject, shard=0, shards=1, **settings) for subject in study.subjects]
     return compare_transfer(stacked(shards), regions, **tested)
+
+
+def infer_network(study, estimator, *, seed, **tested):
+    network = {"estimator": estimator, "surrogates": 19}
+    settings, lags = {"ais": {"k": 4}, "seed": seed}, {"max_lag": 0.02, "step": 0.01}
+    regions = regions_table(len(study.subjects), list(study.subjects[0].courses))
+    selection = stack(
+        select_variables(subject, shard=0, shards=1, network=network | lags, **settings)
+        for subject in study.subjects
+    )
+    variables = common_variables(selection, regions, surrogates=19, alpha=0.05).variables
+    values = stack(
+        estimate_links(subject, variables, network=network, **settings)
+        for subject in study.subjects
+    )
+    return compare_networks(values, variables, regions, seed=seed, **tested)
 
 
 def stacked(parts):
