@@ -57,6 +57,8 @@ STUDIES = {
         "single_trial": True,
         "correlates": True,
         "transfer": {"delays": [0.01, 0.04], "surrogates": 1, "estimator": "gaussian"},
+        "network": {"max_lag": 0.03, "step": 0.01, "estimator": "gaussian"},
+        "ais_over_time": {"length": 0.4, "step": 0.3},
         "granger": {"frequencies": [8, 40], "step": 8},
         "decoding": {
             "conditions": ["a", "b"],

@@ -32,6 +32,7 @@ def contrast(*values, **entry):
 ICA = {"cleaning": {"ica": {"components": 6}}}
 CONTINUOUS = {"trials": {"window": None, "length": 1}, "conditions": None, "cleaning": None}
 RAGWITZ = {"embedding": {"dim": None, "tau": None, "tau_range": [0.5, 3]}}
+NONUNIFORM = {"embedding": {"dim": None, "tau": None, "method": "nonuniform", "max_lag": 6}}
 KSG = {"ais": {"estimator": "ksg"}}
 GROUPS = {"groups": ["x", "y"]}
 GIVEN = {"contrast": None, "names": ["O1"]}
@@ -75,6 +76,11 @@ PROBES = {
     "source.grid": probe("places.tsv"),
     "embedding.dim": probe(3),
     "embedding.tau": probe(2),
+    "embedding.method": probe("nonuniform", **RAGWITZ),
+    "embedding.lags": probe([1, 4], **RAGWITZ),
+    "embedding.max_lag": probe(2, **NONUNIFORM),
+    "embedding.surrogates": probe(39, 99, **NONUNIFORM),
+    "ais_over_time.moments": probe([0.1]),
     "embedding.dims": probe([2], **RAGWITZ),
     "embedding.tau_range": probe([0.1, 0.2], **RAGWITZ),
     "embedding.tau_steps": probe(1, **RAGWITZ),

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from aisflow import mutual_information, network
+from aisflow.measures.selection import commonest_lags
+from calibration.cases import most_by_chance
+from support.link_signals import relay, rhythm
+from support.montalto import LINKS, five_nodes
+
+
+def variables(table):
+    return set(zip(table["source"], table["target"], table["lag"], strict=True))
+
+
+_PROXY = pytest.mark.xfail(strict=True, reason="with few samples, a proxy of a source passes too")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("n_times", [1000, pytest.param(400, marks=_PROXY)])
+def test_the_five_nodes_of_montalto_are_found_with_their_lags(n_times):
+    table = network(five_nodes(0, n_times=n_times), 3, surrogates=100)
+    assert {variable[:2] for variable in variables(table)} == LINKS.keys()
+    assert variables(table) >= {(*link, lag) for link, lag in LINKS.items()}
+
+
+@pytest.mark.parametrize("estimator", ["ksg", "gaussian"])
+def test_a_relay_leaves_no_indirect_link_and_te_is_the_conditional_information(estimator):
+    x = relay(np.random.default_rng(0), 20).swapaxes(0, 1)
+    table = network(x, 2, estimator=estimator)
+    assert variables(table) == {(0, 2, 1), (2, 1, 1)}
+    alone = mutual_information(x[:, 0, 1:-1].ravel(), x[:, 2, 2:].ravel(), estimator=estimator)
+    assert table["te"][0] == pytest.approx(alone, abs=1e-6)
+    assert table.equals(network(x, 2, estimator=estimator))
+
+
+@pytest.mark.parametrize("shape", [(10, 3, 50), (1, 3, 500)])
+def test_independent_rhythms_have_a_link_at_most_at_the_level(shape):
+    def any_link(seed):
+        x = rhythm(np.random.default_rng(seed), 3 * shape[0], shape[2]).reshape(shape)
+        return len(network(x, 2, surrogates=60, estimator="gaussian", seed=seed)) > 0
+
+    assert sum(map(any_link, range(60))) <= most_by_chance(60)
+
+
+@pytest.mark.parametrize(
+    ("shape", "settings", "message"),
+    [
+        ((5, 1, 50), {}, "at least two signals"),
+        ((50,), {}, "trials × signals × time"),
+        ((500, 3), {}, "too few samples"),
+        ((5, 2, 3), {}, "too short"),
+        ((5, 2, 50), {"min_lag": 4}, "min_lag"),
+        ((5, 2, 50), {"alpha": 1}, "alpha"),
+        ((5, 2, 50), {"estimator": "kernel"}, "estimator"),
+    ],
+)
+def test_bad_input_is_named(shape, settings, message):
+    with pytest.raises(ValueError, match=message):
+        network(np.random.default_rng(0).normal(size=shape), 3, **settings)
+
+
+def test_choices_merge_into_the_commonest_lags():
+    assert commonest_lags([[1, 5], [1, 2, 5, 9], [3, 5]]) == [1, 5]
