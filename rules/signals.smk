@@ -1,6 +1,7 @@
 # From recordings to each subject's signals.
 
 from aisflow.study.stages import CLEAN_KEYS, SIGNAL_KEYS
+from aisflow.study.wiring import stamps
 
 
 rule clean:
@@ -89,7 +90,9 @@ rule sources:
     resources:
         **resources("sources"),
     params:
-        method=1,
+        method=2,
+        atlas=stamps(*study.config.get("atlas", {}).values()),
+        settings=study.settings("space", "atlas"),
     script:
         "../workflow_scripts/signals/group.py"
 

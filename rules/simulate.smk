@@ -17,6 +17,8 @@ rule simulate:
     params:
         method=2,
         name=lambda wildcards: wildcards.subject,
-        settings=study.settings("simulate", "seed", without=["simulate.subjects"]),
+        settings=study.settings(
+            "simulate", "seed", "source.conductor", without=["simulate.subjects"]
+        ),
     script:
         "../workflow_scripts/simulate/subject.py"

@@ -24,7 +24,7 @@ cleaning:
 band: [8, 150] # Hz; the paper's sampling rate was 1200 Hz
 
 space: source
-source: {spacing: 15, method: lcmv} # mm
+source: {spacing: 15, conductor: shell, method: lcmv} # mm
 
 # Ragwitz' criterion chooses among these for each source. tau is a fraction of the ACT.
 embedding: {dims: [3, 4, 5, 6], tau_range: [0.2, 0.5]}

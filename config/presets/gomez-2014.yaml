@@ -24,7 +24,7 @@ resample: 300 # Hz
 band: [10, 145] # Hz; the paper's 150 is half the sampling rate, where no filter can end
 
 space: source
-source: {spacing: 10, method: lcmv} # mm
+source: {spacing: 10, conductor: shell, method: lcmv} # mm
 
 # The paper's estimator: see the first lines.
 embedding: {dim: 10, tau: 1}

@@ -4,9 +4,12 @@ properties:
   regions:
     description: The places that the analyses after the map look at.
     type: object
-    one_of_keys: [names, coordinates, contrast, localiser]
+    one_of_keys: [names, labels, coordinates, contrast, localiser]
     properties:
       names: {$ref: names, description: Sources given beforehand.}
+      labels:
+        $ref: names
+        description: Areas of the `atlas`, such as `right fusiform`. Each has all sources in it.
       coordinates:
         description: Each region's name and `[x, y, z]` in mm; the nearest source is taken.
         type: object

@@ -24,6 +24,12 @@ properties:
           optionally, a name in `source`.
         type: string
         format: path
+      conductor:
+        description: >-
+          The head model of MEG: one layer of boundary elements (`bem`, the default), or Nolte's
+          single `shell`.
+        type: string
+        enum: [bem, shell]
       method:
         description: The LCMV beamformer, or the distributed inverse eLORETA.
         type: string
@@ -35,3 +41,17 @@ properties:
         minimum: 0
         maximum: 100
         default: 0.05
+  atlas:
+    description: >-
+      The atlas that names the sources in source space; by default that of Desikan and Killiany.
+    type: object
+    required: [volume, table]
+    properties:
+      volume:
+        description: A NIfTI file in MNI space, with an area's number in each voxel and else 0.
+        type: string
+        format: path
+      table:
+        description: A table with each area's number in `id`, and its name in `label`.
+        type: string
+        format: path

@@ -74,6 +74,15 @@ PROBES = {
     "cleaning.ica.method": probe("picard", **ICA),
     "cleaning.ica.remove": probe([], **ICA),
     "source.grid": probe("places.tsv"),
+    "source.conductor": probe("shell", study="simulated", space="source", source={"spacing": 50}),
+    "regions.labels": probe(
+        ["left superiorfrontal"],
+        study="sources",
+        source={"spacing": 30},
+        regions={"localiser": None, "labels": ["right superiorfrontal"]},
+        power=None,
+        map_correlation=None,
+    ),
     "embedding.dim": probe(3),
     "embedding.tau": probe(2),
     "embedding.method": probe("nonuniform", **RAGWITZ),
@@ -148,6 +157,7 @@ PROBES = {
 # These need a kind of file that the studies here lack, or only stop a run.
 ELSEWHERE = {
     **dict.fromkeys(["bids.derivatives", "bids.anatomy", "bids.trans"], "recordings/test_bids.py"),
+    **dict.fromkeys(["atlas.volume", "atlas.table"], "sources/test_atlas.py"),
     "trials.until": "recordings/test_markers.py",
     "trials.trigger.channels": "recordings/test_triggers.py",
     "trials.trigger.mask": "recordings/test_triggers.py",

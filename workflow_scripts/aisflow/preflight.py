@@ -8,6 +8,7 @@ from aisflow.analyses.signals.subject import check_geometry
 from aisflow.errors import StudyError, listing, suggestion
 from aisflow.recordings.names import find_channel
 from aisflow.recordings.survey import Survey, survey
+from aisflow.study.config import Config
 from aisflow.study.limits import timing_problem, window_problem
 from aisflow.study.loading import Study
 from aisflow.study.plans import plans_of
@@ -74,8 +75,26 @@ def _across_subjects(study: Study, surveys: dict[str, Survey]) -> Iterator[str]:
     for name, plan in plans_of(config).items():
         for key in getattr(plan, "CHANNEL_KEYS", ()):
             yield from _missing_channels(f"{name}.{key}", config[name].get(key, []), surveys)
+    if "atlas" in config or "labels" in config.get("regions", {}):
+        yield from _atlas_problems(config)
     if surveys and config["space"] != "source":
         channels = sorted({channel for survey in surveys.values() for channel in survey.channels})
         for name in config.get("regions", {}).get("names", []):
             if find_channel(name, channels) is None:
                 yield f"`regions.names` has no source '{name}'. {suggestion(name, channels)}"
+
+
+def _atlas_problems(config: Config) -> Iterator[str]:
+    from aisflow.analyses.regions.group import areas_of
+    from aisflow.sources.atlas import Atlas
+    from aisflow.sources.grid import source_grid
+
+    try:
+        grid = source_grid(
+            **{key: config["source"].get(key) for key in ("spacing", "margin", "grid")}
+        )
+        areas_of(
+            config.get("regions", {}).get("labels", []), Atlas.read(config.get("atlas")).name(grid)
+        )
+    except StudyError as error:
+        yield from error.problems

@@ -1,5 +1,8 @@
-from aisflow.analyses.signals.group import gather_sources
+from aisflow.analyses.signals.group import gather_sources, name_sources
 from aisflow.jobs import running
 
 with running() as job:
-    job.write(gather_sources(job.input.sources), job.output.table)
+    table = gather_sources(job.input.sources)
+    if job.settings["space"] == "source":
+        table = name_sources(table, job.settings.get("atlas"))
+    job.write(table, job.output.table)

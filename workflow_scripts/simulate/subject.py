@@ -8,5 +8,7 @@ with running() as job:
         Path(job.output.recording).parent,
         job.params.name,
         seed=job.settings["seed"],
+        # Never the conductor that analyses them, which would flatter it.
+        conductor="bem" if job.settings.get("source") == {"conductor": "shell"} else "shell",
         **job.settings["simulate"],
     )

@@ -1,5 +1,6 @@
 """Contrasts of any map: where it differs, its clusters, and each subject's values at the peaks."""
 
+import textwrap
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -8,6 +9,7 @@ import pandas as pd
 
 from aisflow.analyses.contrasts.group import peak_statistic
 from aisflow.analyses.contrasts.maps import MapData
+from aisflow.analyses.shared.anatomy import ANATOMY, NEAR_MM, area, covered_areas, described
 from aisflow.geometry import XYZ
 from aisflow.report import design_wording
 from aisflow.report.blocks import Blocks, Finding, Fold, Heading, Picture, Text
@@ -134,11 +136,12 @@ class MapContrast:
             parts.append(
                 f"{design_wording.effect(contrast, found['sign'].iloc[0])} {extent} "
                 f"({which}{corrected} {p_is(found['p'].iloc[0])}, "
-                f"peak {self.symbol} = {number(tests[self.statistic][peak])} at {peak}; "
+                f"peak {self.symbol} = {number(tests[self.statistic][peak])} at "
+                f"{self._where(peak)}; "
                 f"there {design_wording.size_of(tests.loc[peak], contrast, self.unit)})"
             )
         if parts:
-            return f"{quantity} {', and '.join(parts)}.{self._opposed()}"
+            return f"{quantity} {', and '.join(parts)}.{self._covered()}{self._opposed()}"
         least = tests["p_corrected"].min()
         evidence = f"least {corrected} {p_is(least)}"
         if statistics["correction"] == "cluster" and clusters.empty:
@@ -146,6 +149,29 @@ class MapContrast:
         return (
             f"{quantity} {design_wording.no_effect(contrast)} "
             f"({total}; {evidence}).{caveat(self.results, f'{self.folder}/sources')}"
+        )
+
+    def _covered(self) -> str:
+        found = self.tests[self.tests["significant"]]
+        if "label" not in found or self.in_regions:
+            return ""
+        areas = covered_areas(found.assign(source=found["place"]))
+        return f" These lie in {joined(areas, _MOST_PEAKS)}."
+
+    def _where(self, test: str) -> str:
+        place = self.tests.loc[test]
+        return f"{test}, {described(place)}" if "label" in place else test
+
+    def _title(self, test: str) -> str:
+        place = self.tests.loc[test]
+        if "label" not in place:
+            return short(test, 18)
+        near = "near " if place["label_distance"] > NEAR_MM else ""
+        return "\n".join(
+            [
+                *textwrap.wrap(near + short(area(place), 36), 18, break_long_words=False),
+                short(test, 18),
+            ]
         )
 
     def _opposed(self) -> str:
@@ -219,18 +245,19 @@ class MapContrast:
         if not self.contrast.is_f:
             key += " Low and high bound the uncorrected 95% confidence interval."
         if self.in_regions:
-            columns = f"{' '.join(keys)} n_subjects {_EFFECT} p p_corrected significant"
+            columns = f"{' '.join(keys)} label hemisphere n_subjects {_EFFECT} p p_corrected"
+            columns += " significant"
             yield stored(results, f"{folder}/sources", f"The test in each region.{key}", columns)
             return
         if len(results.table(f"{folder}/clusters")):
             caption = f"Clusters: size in {self.noun}s, summed {self.symbol}, and corrected p."
             if self.metadata["statistics"]["correction"] != "cluster":
                 caption = f"Patches of significant {self.noun}s, and the least corrected p in each."
-            columns = f"cluster sign size mass p peak_{' peak_'.join(keys)} significant"
+            columns = f"cluster sign size mass p peak_{' peak_'.join(keys)} significant areas"
             yield stored(results, f"{folder}/clusters", caption, columns)
         if n_peaks := len(results.table(f"{folder}/peaks")):
             caption = f"The local maxima in the significant clusters, which overstate effects.{key}"
-            columns = f"{' '.join(keys)} cluster x y z {_EFFECT} p_corrected"
+            columns = f"{' '.join(keys)} {' '.join(ANATOMY)} cluster x y z {_EFFECT} p_corrected"
             yield Fold(
                 count(n_peaks, "peak"), [stored(results, f"{folder}/peaks", caption, columns)]
             )
@@ -260,7 +287,7 @@ class MapContrast:
         values = values.assign(value=values[self.map.value])[values["source"].isin(peaks)]
         data = replace(data, values=values, map=replace(self.map, axes={}))
         titles = {
-            peak: f"{rank}: {short(peak, 18)}\n{self.symbol} = {number(heights[peak])}"
+            peak: f"{rank}: {self._title(peak)}\n{self.symbol} = {number(heights[peak])}"
             for rank, peak in enumerate(peaks, start=1)
         }
         where, remark = "in the regions", ""

@@ -11,6 +11,8 @@ Brodski-Guerniero et al., 2017: Brodski-Guerniero A, Paasch GF, Wollstadt P, et 
   evidence for predictive coding in the face-processing system. J Neurosci 37:8273–8283. doi:10.1523/JNEUROSCI.0614-17.2017
 Bruña et al., 2018: 'Bruña R, Maestú F, Pereda E (2018). Phase locking value revisited: teaching new tricks
   to an old dog. J Neural Eng 15:056011.'
+Desikan et al., 2006: Desikan RS, Ségonne F, Fischl B, et al. (2006). An automated labeling system for subdividing the
+  human cerebral cortex on MRI scans into gyral based regions of interest. NeuroImage 31:968–980.
 Dhamala et al., 2008: Dhamala M, Rangarajan G, Ding M (2008). Analyzing information flow in brain networks
   with nonparametric Granger causality. NeuroImage 41:354–362.
 Faes et al., 2011: Faes L, Nollo G, Porta A (2011). Information-based detection of nonlinear Granger causality
@@ -41,10 +43,14 @@ MacKinnon and White, 1985: MacKinnon JG, White H (1985). Some heteroskedasticity
   matrix estimators with improved finite sample properties. J Econom 29:305–325.
 Maris and Oostenveld, 2007: Maris E, Oostenveld R (2007). Nonparametric statistical testing of EEG- and
   MEG-data. J Neurosci Methods 164:177–190.
+Markello et al., 2021: Markello RD, Arnatkeviciute A, Poline JB, Fulcher BD, Fornito A, Misic B (2021). Standardizing
+  workflows in imaging transcriptomics with the abagen toolbox. eLife 10:e72129.
 Nichols and Holmes, 2002: 'Nichols TE, Holmes AP (2002). Nonparametric permutation tests for functional
   neuroimaging: a primer with examples. Hum Brain Mapp 15:1–25.'
 Pascual-Marqui, 2007: 'Pascual-Marqui RD (2007). Discrete, 3D distributed, linear imaging methods of electric
   neuronal activity. Part 1: exact, zero error localization. arXiv:0710.3341.'
+Nolte, 2003: Nolte G (2003). The magnetic lead field theorem in the quasi-static approximation and its use for
+  magnetoencephalography forward calculation in realistic volume conductors. Phys Med Biol 48:3637–3652.
 Novelli et al., 2019: Novelli L, Wollstadt P, Mediano P, Wibral M, Lizier JT (2019). Large-scale directed network
   inference with multivariate transfer entropy and hierarchical statistical testing. Netw Neurosci 3:827–847.
 Pernet et al., 2012: 'Pernet CR, Wilcox R, Rousselet GA (2012). Robust correlation analyses: false positive

@@ -1,13 +1,15 @@
 """The methods text on the way from recordings to signals."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from math import inf
+from pathlib import Path
 from typing import Any
 
 from aisflow.report.blocks import Sentences
 from aisflow.report.results import Results
 from aisflow.report.wording import count, exact, joined, span
+from aisflow.store import read_arrays
 
 _REJECTIONS = {"jumps": "sensor jumps", "muscle": "muscle activity", "blinks": "blinks"}
 
@@ -37,10 +39,29 @@ def signal_sentences(results: Results) -> Sentences:
         to = f"the mean of {joined(reference)}" if len(reference) > 1 else reference[0]
         yield f"The EEG was referenced to {'the average' if to.casefold() == 'average' else to}."
     if band := settings.get("band"):
-        passed = f"from {span(band, 'Hz')}" if band[0] else f"below {exact(band[1])} Hz"
-        yield f"A zero-phase FIR filter passed frequencies {passed}."
+        yield from _filter(band, metadata["sfreq"])
     if settings["space"] == "source":
         yield from _sources(results, settings["source"])
+
+
+def transition_bands(band: Sequence[float], sfreq: float) -> list[tuple[float, float]]:
+    """Return those of MNE's default FIR filter, in Hz."""
+    low, high = band
+    below = [(low - min(max(low / 4, 2), low), low)] if low else []
+    return [*below, (high, min(high + max(high / 4, 2), sfreq / 2))]
+
+
+def _filter(band: Sequence[float], sfreq: float) -> Sentences:
+    passed = f"from {span(band, 'Hz')}" if band[0] else f"below {exact(band[1])} Hz"
+    edges = transition_bands(band, sfreq)
+    yield f"A zero-phase FIR filter passed frequencies {passed}."
+    yield (
+        "It had a Hamming window, and its gain fell to −6 dB at "
+        f"{joined(exact(sum(edge) / 2) for edge in edges)} Hz, in the middle of transitions from "
+        f"{joined(span(edge, 'Hz') for edge in edges)}. Trials were filtered with the recording "
+        "around them; they were mirrored at their ends where there was none, or where they ended "
+        "by the time of their event."
+    )
 
 
 def _cleaning(results: Results) -> Sentences:
@@ -111,5 +132,26 @@ def _sources(results: Results, source: Mapping[str, Any]) -> Sentences:
         f"{exact(100 * source['regularisation'])}%, along each point's dominant orientation. "
         f"Filters were common to all conditions, and head models came from {head}."
     )
+    yield from _conductors(results, source)
+    if "label" in results.table("sources"):
+        atlas = "the Desikan-Killiany atlas (Desikan et al., 2006; from Markello et al., 2021)"
+        if "atlas" in results.settings:
+            atlas = f"the atlas {Path(results.settings['atlas']['volume']).name}"
+        yield f"Each point was named after the nearest area of {atlas}."
     if results.settings.get("embedding", {}).get("across_subjects"):
         yield "Every subject's filters were made from the same number of trials."
+
+
+def _conductors(results: Results, source: Mapping[str, Any]) -> Sentences:
+    stored = (results.of_subject("cleaning", name) / "cleaning.npz" for name in results.subjects)
+    kinds = {str(kind) for path in stored for kind in read_arrays(path)["channel_kind"]}
+    if kinds & {"mag", "grad"}:
+        shell = source.get("conductor") == "shell"
+        model = "a single shell (Nolte, 2003)" if shell else "one layer of boundary elements"
+        yield f"The conductor for MEG was {model}, on the inner skull."
+    if "eeg" in kinds:
+        models = {
+            "three layers of boundary elements with an MRI": results.own_anatomies,
+            "a sphere of four shells without an MRI": len(results.groups) - results.own_anatomies,
+        }
+        yield f"The conductor for EEG was {joined(name for name in models if models[name])}."

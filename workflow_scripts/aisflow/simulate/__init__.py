@@ -18,6 +18,7 @@ class Scenario(NamedTuple):
     sfreq: float
     effect: float = 1.0
     artefacts: bool = True
+    conductor: str = "shell"
 
 
 def simulate_subject(

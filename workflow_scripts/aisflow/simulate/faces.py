@@ -35,7 +35,7 @@ SPEEDING = 0.08  # s by which the subject with the most storage is faster in fac
 
 def simulate(rng: np.random.Generator, scenario: Scenario) -> Simulation:
     """Simulate `trials` clean, correct trials a condition, and some that are neither."""
-    subject, trials, sfreq, effect, artefacts = scenario
+    subject, trials, sfreq, effect, artefacts, _ = scenario
     # Steps of the golden ratio spread even a few subjects evenly from -1 to 1.
     aptitude = 2 * (int(subject) * golden % 1) - 1
     events = _design(rng, trials, face_first=int(subject) % 2 == 1, artefacts=artefacts)

@@ -27,11 +27,11 @@ class SimulatedHead:
         """Return MNI coordinates (mm) in the head frame (m)."""
         return transform(self.head.mni_to_head, np.asarray(mni, dtype=float) / 1000)
 
-    def fields(self, points: np.ndarray) -> np.ndarray:
+    def fields(self, points: np.ndarray, conductor: str = "shell") -> np.ndarray:
         """Return [point, channel, xyz] for dipoles of 1 A m at points in the head frame."""
         if (self.head.inner_skull.depth(points) <= 0).any():
             raise ValueError("a simulated dipole lies outside the skull")
-        if "eeg" in self.info.get_channel_types():
+        if "eeg" in self.info.get_channel_types() or conductor == "bem":
             return dipole_fields(self.info, self.head, points)[1]
         return shell_fields(self.info, self.head.layers[0], points)
 

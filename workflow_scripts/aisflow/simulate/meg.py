@@ -59,7 +59,7 @@ def record(
     head = meg_head(rng, sfreq)
     points = head.place(np.vstack([places, scattered_places(rng, BACKGROUND_DIPOLES)]))
     # A moved head is approximated by moving its dipoles, which spares a second head model.
-    fields = head.fields(np.vstack([points, points + faults.MOVEMENT]))
+    fields = head.fields(np.vstack([points, points + faults.MOVEMENT]), scenario.conductor)
     directions = np.tile(head.orientations(rng, points), (2, 1))
     gains = NANO * np.einsum("pcx,px->cp", fields, directions)
     still, moved = np.hsplit(gains.astype(np.float32), 2)

@@ -45,7 +45,7 @@ RUINED_SHARE = 0.04  # come on top, and have a quarter of them bad
 
 def simulate(rng: np.random.Generator, scenario: Scenario) -> Simulation:
     """Simulate `trials` usable trials of each kind of object. Artefacts are bad sensors."""
-    _, trials, sfreq, effect, artefacts = scenario
+    _, trials, sfreq, effect, artefacts, _ = scenario
     extra = max(1, round(RUINED_SHARE * trials)) if artefacts else 0
     order = rng.permutation(2 * (trials + extra))
     kinds, ruined = np.array(list(LINKS))[order % 2], order < 2 * extra

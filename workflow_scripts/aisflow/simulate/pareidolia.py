@@ -29,7 +29,7 @@ LINE_FREQUENCY = 50.0
 
 def simulate(rng: np.random.Generator, scenario: Scenario) -> Simulation:
     """Simulate `trials` trials with each answer. Artefacts are blinks and line noise."""
-    _, trials, sfreq, effect, artefacts = scenario
+    _, trials, sfreq, effect, artefacts, _ = scenario
     answers = rng.permutation(np.repeat(ANSWERS, trials))
     onsets, samples = draw_onsets(rng, len(answers), sfreq)
     runs = 1 + np.arange(len(answers)) * RUNS // len(answers)

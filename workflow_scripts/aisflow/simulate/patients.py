@@ -25,7 +25,7 @@ RHYTHM_LOSS = 1.5  # in group asd the affected rhythm's amplitude is divided by 
 
 def simulate(rng: np.random.Generator, scenario: Scenario) -> Simulation:
     """Simulate `trials` clean, correct trials a stimulus. Odd subjects are in group asd."""
-    subject, trials, sfreq, effect, artefacts = scenario
+    subject, trials, sfreq, effect, artefacts, _ = scenario
     group = "asd" if int(subject) % 2 else "control"
     drawn = [
         (stimulus, outcome)

@@ -1,4 +1,4 @@
-"""Fields of dipoles in a head, through MNE's boundary-element and spherical models."""
+"""Fields of dipoles in a head, through MNE's boundary elements and spheres, or a single shell."""
 
 import mne
 import numpy as np
@@ -6,6 +6,7 @@ from mne.io.constants import FIFF
 
 from aisflow.geometry import fit_sphere
 from aisflow.sources.heads import Head
+from aisflow.sources.single_shell import POLES, within_skull
 from aisflow.sources.surfaces import Surface, unit
 
 # Surface and conductivity (S/m) of brain, skull and scalp.
@@ -19,14 +20,18 @@ _SHELLS = (0.88, 0.90, 0.95, 1.0)
 _SHELL_CONDUCTIVITIES = (0.3, 1.0, 0.006, 0.3)
 
 
-def dipole_fields(info: mne.Info, head: Head, points: np.ndarray) -> tuple[list[str], np.ndarray]:
+def dipole_fields(
+    info: mne.Info, head: Head, points: np.ndarray, conductor: str = "bem"
+) -> tuple[list[str], np.ndarray]:
     """Return channel names and the fields [point, channel, xyz] of unit dipoles (1 A m).
 
-    Points and directions are in the head frame. Points outside the inner skull get NaN.
+    Points and directions are in the head frame, inside the skull. The `conductor` is that of MEG.
     """
     kinds = {channel["kind"] for channel in info["chs"]}
     parts = []
-    if FIFF.FIFFV_MEG_CH in kinds:
+    if FIFF.FIFFV_MEG_CH in kinds and conductor == "shell":
+        parts.append(_single_shell(info, head.layers[0], points))
+    elif FIFF.FIFFV_MEG_CH in kinds:
         parts.append(_solve(info, _boundary_elements(head.layers[:1]), points, meg=True))
     if FIFF.FIFFV_EEG_CH in kinds and len(head.layers) == len(_TISSUES):
         parts.append(_solve(info, _boundary_elements(head.layers), points, meg=False))
@@ -51,6 +56,19 @@ def _boundary_elements(layers: tuple[Surface, ...]) -> mne.bem.ConductorModel:
         for layer, (identity, conductivity) in zip(layers, _TISSUES, strict=False)
     ]
     return mne.make_bem_solution(surfaces[::-1], verbose="error")
+
+
+def _single_shell(
+    info: mne.Info, skull: Surface, points: np.ndarray
+) -> tuple[list[str], np.ndarray]:
+    """Start from MNE's sphere, which knows the coils and their compensation."""
+    sphere = mne.make_sphere_model(skull.points.mean(axis=0), None, verbose="error")
+    names = _solve(info, sphere, points[:1], meg=True)[0]
+
+    def in_sphere(places: np.ndarray) -> np.ndarray:
+        return _solve(info, sphere, places, meg=True)[1]
+
+    return names, within_skull(in_sphere, skull.evenly_ordered(POLES), points)
 
 
 def _layered_sphere(info: mne.Info, head: Head, points: np.ndarray) -> tuple[list[str], np.ndarray]:

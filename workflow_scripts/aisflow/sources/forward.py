@@ -47,7 +47,7 @@ class LeadField:
 
 
 def lead_field(
-    trials: SensorTrials, grid: pd.DataFrame, anatomy: Anatomy | None = None
+    trials: SensorTrials, grid: pd.DataFrame, anatomy: Anatomy | None = None, conductor: str = "bem"
 ) -> LeadField:
     """Return the grid's lead field for the trials' channels, cleaned as the data were."""
     subject, names = trials.subject, trials.info["ch_names"]
@@ -59,7 +59,7 @@ def lead_field(
             f"Subject {subject}: no source lies inside the skull. Check that source.grid is in "
             "MNI mm and, with own anatomy, FreeSurfer's talairach.xfm."
         )
-    modelled, fields = dipole_fields(info, head, points[inside])
+    modelled, fields = dipole_fields(info, head, points[inside], conductor)
     gain = np.full((len(points), len(names), 3), np.nan)
     gain[inside] = fields[:, [modelled.index(name) for name in names]]
     orientations = np.tile(np.eye(3), (len(points), 1, 1))

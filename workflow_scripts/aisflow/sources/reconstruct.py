@@ -56,13 +56,13 @@ def spatial_filters(
     grid: pd.DataFrame,
     anatomy: Anatomy | None = None,
     *,
+    conductor: str = "bem",
     method: inverse.Method = "lcmv",
     regularisation: float = 0.05,
 ) -> SpatialFilters:
     """Make filters from all the trials given, each along its source's dominant orientation."""
-    return fit_filters(
-        trials, lead_field(trials, grid, anatomy), method=method, regularisation=regularisation
-    )
+    lead = lead_field(trials, grid, anatomy, conductor)
+    return fit_filters(trials, lead, method=method, regularisation=regularisation)
 
 
 def fit_filters(

@@ -22,6 +22,16 @@ class Surface:
     def transformed(self, affine: np.ndarray) -> "Surface":
         return Surface(transform(affine, self.points), self.triangles)
 
+    def evenly_ordered(self, count: int) -> "Surface":
+        """Return the same surface, whose first `count` vertices lie as far apart as they can."""
+        first, distance = [], np.full(len(self.points), np.inf)
+        for _ in range(min(count, len(self.points))):
+            first.append(int(distance.argmax()))
+            apart = np.linalg.norm(self.points - self.points[first[-1]], axis=1)
+            distance = np.minimum(distance, apart)
+        order = np.concatenate([first, np.setdiff1d(range(len(self.points)), first)])
+        return Surface(self.points[order], order.argsort()[self.triangles])
+
     def normals(self) -> np.ndarray:
         """Return each vertex's outward unit normal."""
         first, second, third = self.points[self.triangles.T]

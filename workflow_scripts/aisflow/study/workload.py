@@ -52,7 +52,8 @@ class Workload:
     def regions(self) -> int:
         """As many as there can be, where a contrast decides."""
         regions = self.config["regions"]
-        return len(regions.get("names", regions.get("coordinates", ()))) or regions["most"]
+        given = sum(len(regions.get(key, ())) for key in ("names", "labels", "coordinates"))
+        return given or regions["most"]
 
     @property
     def links(self) -> int:

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from aisflow.analyses.contrasts.group import ContrastTables, neighbours_of, run_contrast
 from aisflow.analyses.regions.lookup import at_regions, is_circular
+from aisflow.analyses.shared.anatomy import ANATOMY, covered_areas, with_anatomy
 from aisflow.analyses.shared.comparison import Comparison
 from aisflow.errors import listing
 from aisflow.geometry import XYZ
@@ -65,7 +66,9 @@ def contrast_map(
         adjacency = sparse.csr_array(neighbours_of(sources, space, statistics.get("neighbours")))
     else:
         data = data.in_regions(regions)
-        sources = regions.groupby("region", sort=False)[XYZ].mean().reset_index(names="source")
+        by_region = regions.groupby("region", sort=False)
+        names = by_region[[name for name in ANATOMY if name in regions]].first()
+        sources = by_region[XYZ].mean().join(names).reset_index(names="source")
         adjacency = sparse.csr_array((len(sources), len(sources)), dtype=bool)
         statistics.pop("variance_smoothing", None)
     places = sources[["source", *XYZ]]
@@ -106,7 +109,14 @@ def contrast_map(
         "statistics": statistics,
         "subjects": [list(side.index) for side in comparison.by_group],
     }
-    return tables
+    return _named(tables, sources) if "label" in sources else tables
+
+
+def _named(tables: ContrastTables, sources: pd.DataFrame) -> ContrastTables:
+    tested, clusters = with_anatomy(tables.sources, sources), tables.clusters
+    areas = {number: ", ".join(covered_areas(rows)) for number, rows in tested.groupby("cluster")}
+    clusters["areas"] = clusters["cluster"].map(areas).astype("str")
+    return ContrastTables(tested, clusters, with_anatomy(tables.peaks, sources))
 
 
 def _compare_signs(tested: pd.DataFrame, linear: pd.DataFrame, alpha: float) -> None:

@@ -13,6 +13,7 @@ from scipy.spatial.distance import cdist
 from aisflow.analyses.contrasts.group import local_maxima, neighbours_of, peak_statistic, smoothed_t
 from aisflow.analyses.contrasts.maps import MapData
 from aisflow.analyses.regions.lookup import NO_REGION
+from aisflow.analyses.shared.anatomy import NEAR_MM, area, squeezed, with_anatomy
 from aisflow.analyses.shared.comparison import Comparison
 from aisflow.errors import StudyError, listing, suggestion
 from aisflow.geometry import XYZ
@@ -37,7 +38,10 @@ def choose_regions(
     """For peaks, `tested` is the table of sources of the contrast or localiser on `source_map`."""
     index_of = {name: index for index, name in enumerate(sources["source"])}
     positions = sources[XYZ].to_numpy(dtype=float)
-    if tested is None:
+    labelled = areas_of(regions.get("labels", []), sources)
+    if labelled:
+        places = {name: members[0] for name, members in labelled.items()}
+    elif tested is None:
         places = _given(regions, index_of, positions, space)
     elif tested.empty:
         places = {}
@@ -77,11 +81,37 @@ def choose_regions(
     types = dict.fromkeys(["subject", "region", "source"], "str") | dict.fromkeys(XYZ, "float64")
     table = pd.DataFrame(rows, columns=list(types)).astype(types)
     members = [
-        names[_ball(positions, index_of[source], regions["radius"])] for source in table["source"]
+        names[labelled.get(region) or _ball(positions, index_of[source], regions["radius"])]
+        for region, source in zip(table["region"], table["source"], strict=True)
     ]
     for column, lists in [("members", members), ("chosen_by", [chosen_by] * len(table))]:
         table[column] = pa.array(lists, pa.list_(pa.string())).to_pandas()
-    return annotate(table, units=dict.fromkeys(XYZ, "mm"), reason=None if rows else NO_REGION)
+    annotate(table, units=dict.fromkeys(XYZ, "mm"), reason=None if rows else NO_REGION)
+    return with_anatomy(table, sources)
+
+
+def areas_of(wanted: Sequence[str], sources: pd.DataFrame) -> dict[str, list[int]]:
+    """Return the sources in each named area, the most central first."""
+    if not wanted:
+        return {}
+    names = np.array([area(place) for place in sources.itertuples()])
+    inside = sources["label_distance"].to_numpy() <= NEAR_MM
+    spellings = [list(map(squeezed, column)) for column in (names, sources["label"])]
+    found = {}
+    for name in wanted:
+        members = np.flatnonzero(inside & (np.array(spellings) == squeezed(name)).any(axis=0))
+        if not members.size:
+            raise StudyError(
+                f"`regions.labels`: no source lies in '{name}'. Check the name, or use a finer "
+                f"grid. {suggestion(name, sorted(set(names[inside].tolist())))}"
+            )
+        if {"left", "right"} <= set(sources["hemisphere"].iloc[members]):
+            raise StudyError(f"`regions.labels`: write 'left {name}' or 'right {name}'.")
+        points = sources[XYZ].to_numpy(dtype=float)[members]
+        found[name] = members[cdist(points, points).sum(axis=1).argsort(kind="stable")].tolist()
+    if len({members[0] for members in found.values()}) < len(found):
+        raise StudyError(f"`regions.labels` spells one area in two ways: {listing(found)}.")
+    return found
 
 
 def _added_power(induced: MapData) -> MapData:

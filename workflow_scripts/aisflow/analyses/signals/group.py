@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from aisflow.analyses.shared.anatomy import NEAR_MM
 from aisflow.errors import StudyError, listing
 from aisflow.signals import draw_trials
 from aisflow.store import PathLike, annotate, read_metadata, read_table, read_tables
@@ -23,6 +24,21 @@ def gather_sources(paths: Sequence[PathLike]) -> pd.DataFrame:
     first = metadata[0]
     timing = {"sfreq": first["sfreq"], "tmin": first["tmin"], "n_times": first["shape"][2]}
     return annotate(table.reset_index(), units=dict.fromkeys("xyz", "mm"), **timing)
+
+
+def name_sources(sources: pd.DataFrame, files: Mapping[str, str] | None) -> pd.DataFrame:
+    """Add anatomical names from the atlas in `files`, or from the default one."""
+    from aisflow.sources.atlas import Atlas  # nibabel is slow to import
+
+    named = Atlas.read(files).name(sources)
+    far, warnings = named["label_distance"] > NEAR_MM, []
+    if far.mean() > 0.5:
+        warnings.append(
+            f"{far.sum()} of {len(far)} sources lie over {NEAR_MM} mm from every area of the "
+            "atlas. Check that the atlas and the grid are in MNI space."
+        )
+    units = sources.attrs["units"] | {"label_distance": "mm"}
+    return annotate(named, **sources.attrs | {"units": units, "warnings": warnings})
 
 
 def gather_trials(

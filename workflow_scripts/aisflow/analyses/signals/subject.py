@@ -106,6 +106,7 @@ def _reconstruct(
         trials,
         grid,
         Anatomy.of(subject),
+        conductor=source.get("conductor", "bem"),
         method=source["method"],
         regularisation=source["regularisation"],
     )

@@ -106,6 +106,10 @@ def methods(results: Results) -> Sentences:
             f"{options['order']}, {span(options['frequencies'], 'Hz')}) against as many sign flips "
             "(after Supp et al., 2007)."
         )
+        yield (
+            "Each region was scaled to unit variance in each condition. Partial directed coherence "
+            "was the modulus, scaled so that its squares sum to one over each sender's receivers."
+        )
         if results.filled("coupling/links"):
             yield (
                 "Each link's mean over subjects was tested against draws from these surrogates, "

@@ -1,5 +1,6 @@
 """The regions, and how they were placed."""
 
+from aisflow.analyses.shared.anatomy import described
 from aisflow.geometry import XYZ
 from aisflow.report.blocks import Blocks, Finding, Sentences, Text
 from aisflow.report.drawing.maps import Layer
@@ -20,6 +21,9 @@ def section(results: Results) -> Blocks:
         .agg(**{axis: (axis, "median") for axis in XYZ}, n_sources=("size", "max"))
         .dropna(axis=1, how="all")
     )
+    if "label" in table:
+        areas = table.apply(described, axis=1).groupby(table["region"])
+        places.insert(1, "area", places["region"].map(areas.agg(lambda names: names.mode()[0])))
     places.insert(0, "number", range(1, len(places) + 1))
     if chosen_by := list(table["chosen_by"].iloc[0]):
         quantity = _map_label(results)
@@ -64,6 +68,11 @@ def methods(results: Results) -> Sentences:
     elif "contrast" in regions:
         how += ", which makes later tests of that comparison circular"
     yield f"Further analyses used {count(n_regions, 'region')}, {how}."
+    if "labels" in regions:
+        yield (
+            f"These were the areas {joined(regions['labels'])}. Each had the first principal "
+            "component of its sources as its time course, and the AIS of the most central one."
+        )
     if regions["radius"]:
         yield (
             "A region's time course was the first principal component of the sources within "
@@ -72,5 +81,5 @@ def methods(results: Results) -> Sentences:
 
 
 def _map_label(results: Results) -> str:
-    [described] = results.maps_of(results.settings["regions"]["map"])
-    return in_sentence(described.label)
+    [source_map] = results.maps_of(results.settings["regions"]["map"])
+    return in_sentence(source_map.label)

@@ -108,7 +108,8 @@ def methods(results: Results) -> Sentences:
         if options["faes"]:
             yield (
                 "A link had to exceed its surrogates both with and without a correction for "
-                "instantaneous mixing (Faes et al., 2013)."
+                "instantaneous mixing (Faes et al., 2013). Contrasts used only the corrected "
+                "estimate."
             )
         if results.filled("transfer/links"):
             yield (

@@ -11,6 +11,11 @@ COSTS = {"regions": map_test}
 
 def region_problems(config: Config) -> Iterator[str]:
     regions = config.get("regions", {})
+    for key, is_given in [("regions.labels", "labels" in regions), ("atlas", "atlas" in config)]:
+        if is_given and config["space"] != "source":
+            yield f"`{key}` needs `space: source`, as only its sources have anatomical names."
+    if "labels" in regions and regions["radius"]:
+        yield "`regions.radius` does not go with `labels`: such a region is its whole area."
     if name := regions.get("contrast"):
         if "within" in config["contrasts"][name]:
             yield f"`contrasts.{name}` cannot be tested `within` regions that it defines itself."

@@ -1,0 +1,78 @@
+import nibabel as nib
+import numpy as np
+import pytest
+
+from aisflow.analyses.regions.group import areas_of
+from aisflow.analyses.shared.anatomy import covered_areas, described
+from aisflow.errors import StudyError
+from aisflow.sources.atlas import Atlas
+from aisflow.sources.grid import source_grid
+from support.dipoles import grid_of
+
+
+@pytest.fixture(scope="module")
+def atlas():
+    return Atlas.read()
+
+
+def test_known_places_get_their_names_and_the_cerebellum_is_far_from_any(atlas):
+    named = atlas.name(grid_of([(40, -52, -18), (-40, -22, 56), (0, -60, 35), (25, -70, -50)]))
+    names = [described(place) for place in named.itertuples()]
+    assert names[:3] == ["right fusiform", "left precentral", "midline precuneus"]
+    assert " mm from right " in names[3]
+    assert covered_areas(named.iloc[[0, 3]]) == ["right fusiform (1)", "no area (1)"]
+
+
+def test_a_region_by_label_has_the_sources_of_that_area(atlas):
+    grid = atlas.name(source_grid())
+    (members,) = areas_of(["Left lateral occipital"], grid).values()
+    inside = grid.iloc[members]
+    assert len(inside) > 3
+    assert (
+        (inside["x"] < 0) & (inside["y"] <= -60) & (inside["label"] == "lateraloccipital")
+    ).all()
+    with pytest.raises(StudyError, match="'left fusiform' or 'right fusiform'"):
+        areas_of(["fusiform"], grid)
+    with pytest.raises(StudyError, match="Did you mean 'right fusiform'"):
+        areas_of(["right fusifrom"], grid)
+
+
+def write_atlas(folder, table="id\tlabel\n1\tback\n7\tfront\n", shape=(10, 10, 10)):
+    """Two blocks, in voxels of 4 mm whose x runs from right to left."""
+    numbers = np.zeros(shape, np.int16)
+    numbers[:2, :2], numbers[:2, 8:] = 1, 7
+    affine = nib.affines.from_matvec(np.diag([-4, 4, 4]), [20, -20, 0])
+    nib.save(nib.Nifti1Image(numbers, affine), folder / "atlas.nii.gz")
+    (folder / "atlas.tsv").write_text(table)
+    return {"volume": str(folder / "atlas.nii.gz"), "table": str(folder / "atlas.tsv")}
+
+
+def test_another_atlas_is_placed_by_its_affine(tmp_path):
+    named = Atlas.read(write_atlas(tmp_path)).name(grid_of([(19, -19, 9), (-6, 12, 8)]))
+    expected = {
+        "label": ["back", "front"],
+        "hemisphere": ["right", "left"],
+        "label_distance": [0, 20],
+    }
+    assert named[list(expected)].to_dict("list") == expected
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"table": "id\tlabel\n1\tback\n"}, "no row for 7"),
+        ({"table": "id\tlabel\n1\tback\n7\tfront\n7\ttop\n"}, "line 4: id 7"),
+        ({"table": "id\tname\n1\tback\n"}, "label"),
+        ({"shape": (10, 10, 10, 2)}, "must be one volume"),
+    ],
+)
+def test_an_unusable_atlas_is_refused(tmp_path, options, message):
+    with pytest.raises(StudyError, match=message):
+        Atlas.read(write_atlas(tmp_path, **options))
+
+
+def test_a_damaged_volume_is_refused(tmp_path):
+    files = write_atlas(tmp_path)
+    (tmp_path / "atlas.nii.gz").write_text("no image")
+    with pytest.raises(StudyError, match="cannot read"):
+        Atlas.read(files)
