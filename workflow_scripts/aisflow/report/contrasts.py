@@ -9,7 +9,14 @@ import pandas as pd
 
 from aisflow.analyses.contrasts.group import peak_statistic
 from aisflow.analyses.contrasts.maps import MapData
-from aisflow.analyses.shared.anatomy import ANATOMY, NEAR_MM, area, covered_areas, described
+from aisflow.analyses.shared.anatomy import (
+    ANATOMY,
+    NEAR_MM,
+    area,
+    covered_areas,
+    described,
+    squeezed,
+)
 from aisflow.geometry import XYZ
 from aisflow.report import design_wording
 from aisflow.report.blocks import Blocks, Finding, Fold, Heading, Picture, Text
@@ -156,11 +163,12 @@ class MapContrast:
         if "label" not in found or self.in_regions:
             return ""
         areas = covered_areas(found.assign(source=found["place"]))
-        return f" These lie in {joined(areas, _MOST_PEAKS)}."
+        return f" By area, these are {joined(areas, _MOST_PEAKS)}."
 
     def _where(self, test: str) -> str:
         place = self.tests.loc[test]
-        return f"{test}, {described(place)}" if "label" in place else test
+        is_named = "label" not in place or squeezed(test) == squeezed(area(place))
+        return test if is_named else f"{test}, {described(place)}"
 
     def _title(self, test: str) -> str:
         place = self.tests.loc[test]

@@ -32,11 +32,11 @@ def described(place: Any) -> str:
 
 def covered_areas(members: pd.DataFrame) -> list[str]:
     """List the areas of a cluster's sources with their numbers, the largest first."""
-    names = [
-        area(place) if place.label_distance <= NEAR_MM else "no area"
-        for _, place in members.drop_duplicates("source").iterrows()
-    ]
-    return [f"{name} ({size})" for name, size in pd.Series(names).value_counts().items()]
+    places = members.drop_duplicates("source")
+    is_near = places["label_distance"] <= NEAR_MM
+    sizes = pd.Series([area(place) for place in places[is_near].itertuples()]).value_counts()
+    outside = [] if is_near.all() else [f"no area ({(~is_near).sum()})"]
+    return [f"{name} ({size})" for name, size in sizes.items()] + outside
 
 
 def squeezed(name: str) -> str:
