@@ -52,7 +52,7 @@ properties:
         correction:
           description: In place of `statistics.correction`.
           type: string
-          enum: [cluster, tfce, fdr, maximum]
+          enum: [cluster, tfce, fdr, maximum, random_field]
         variance:
           description: In place of `statistics.variance`.
           type: string
@@ -71,9 +71,9 @@ properties:
       correction:
         description: >-
           For many sources: `cluster` mass, threshold-free cluster enhancement (`tfce`), the false
-          discovery rate (`fdr`), or the `maximum` t.
+          discovery rate (`fdr`), the `maximum` t or, on a regular grid, the `random_field` threshold.
         type: string
-        enum: [cluster, tfce, fdr, maximum]
+        enum: [cluster, tfce, fdr, maximum, random_field]
         default: cluster
       variance:
         description: >-

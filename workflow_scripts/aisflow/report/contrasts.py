@@ -38,10 +38,13 @@ _CORRECTIONS = {
     "cluster": "cluster-corrected",
     "fdr": "FDR-corrected",
     "maximum": "corrected",
+    "random_field": "random-field corrected",
     "tfce": "TFCE-corrected",
 }
 _EFFECT = "difference low high effect_size t smoothed_t f"
 _ASSUMPTIONS = {
+    "normal": "The random-field threshold assumes normally distributed subjects; look at their "
+    "values below.",
     "signs": "The test assumes that subjects scatter symmetrically. Strongly skewed values can "
     "double its false-positive rate, so look at the subjects' values below.",
     "subjects": "With `variance: equal` the test assumes that all subjects vary equally. If a "
@@ -120,7 +123,9 @@ class MapContrast:
         circular = "circular" in tests and bool(tests["circular"].any())
         yield Finding(topic, self._verdict(), bool(tests["significant"].any()), circular)
         if tests["significant"].any():
-            yield Text(f"{_ASSUMPTIONS[self.metadata['permuted']]} {self.map.caveat}".strip())
+            is_parametric = self.metadata["statistics"]["correction"] == "random_field"
+            assumption = _ASSUMPTIONS["normal" if is_parametric else self.metadata["permuted"]]
+            yield Text(f"{assumption} {self.map.caveat}".strip())
         peaks = self.peaks()
         yield from self._map(peaks)
         yield from self._courses(peaks)

@@ -16,6 +16,8 @@ def design_sentences(metadata: Mapping[str, Any], noun: str) -> Iterator[str]:
     tried = f"{options['permutations']:,} random permutations"
     if metadata["enumerated"]:
         tried = f"all {metadata['enumerated']:,} permutations"
+    is_permuted = options["correction"] != "random_field"
+    tried = f" with {tried}" if is_permuted else ""
     statistic = "F" if contrast.is_f else "t"
     correction = {
         "cluster": f"neighbours with p < {exact(options['cluster_p'])} formed clusters, whose "
@@ -25,15 +27,17 @@ def design_sentences(metadata: Mapping[str, Any], noun: str) -> Iterator[str]:
         "fdr": "the false discovery rate was controlled (Benjamini and Hochberg, 1995)",
         "maximum": f"the maximum of |{statistic}| corrected for multiple tests (Nichols and "
         "Holmes, 2002)",
+        "random_field": "the lower of Bonferroni's and the random-field threshold (Worsley et al., "
+        "1996; with the local smoothness of Taylor and Worsley, 2007) corrected for multiple tests",
     }[options["correction"]]
     adjusted = f", adjusted for {joined(contrast.covariates)}," if contrast.covariates else ""
     is_robust = options["variance"] == "unequal"
     yield (
         f"{_question(contrast, sizes)} at each {'region' if 'within' in contrast.entry else noun}"
-        f"{adjusted} by {_statistic(contrast, is_robust)} with {tried}; {correction} at a "
+        f"{adjusted} by {_statistic(contrast, is_robust)}{tried}; {correction} at a "
         f"{'' if contrast.is_f else 'two-sided '}level of {exact(options['alpha'])}."
     )
-    if contrast.compares_subjects or contrast.covariates:
+    if is_permuted and (contrast.compares_subjects or contrast.covariates):
         how = "flipped the signs of" if metadata["permuted"] == "signs" else "reordered"
         weighted = ", in which more precise groups weighed up to four times as much"
         weighted = weighted if is_robust and contrast.groups else ""

@@ -70,3 +70,7 @@ Winkler et al., 2014: Winkler AM, Ridgway GR, Webster MA, Smith SM, Nichols TE (
   for the general linear model. NeuroImage 92:381–397.
 Winkler et al., 2016: Winkler I, Panknin D, Bartz D, Müller KR, Haufe S (2016). Validity of time reversal
   for testing Granger causality. IEEE Trans Signal Process 64:2746–2760.
+Taylor and Worsley, 2007: Taylor JE, Worsley KJ (2007). Detecting sparse signals in random fields, with an application
+  to brain mapping. J Am Stat Assoc 102:913–928.
+Worsley et al., 1996: Worsley KJ, Marrett S, Neelin P, Vandal AC, Friston KJ, Evans AC (1996). A unified statistical
+  approach for determining significant signals in images of cerebral activation. Hum Brain Mapp 4:58–73.

@@ -14,8 +14,9 @@ from scipy.linalg import helmert
 
 from aisflow.stats import permutation
 from aisflow.stats.cluster import Adjacency, Cluster, as_graph, connected_sets, largest_masses, tfce
-from aisflow.stats.design import Design, Floats
+from aisflow.stats.design import Design, Floats, orthonormal_basis
 from aisflow.stats.linear_model import Estimate, LinearModel
+from aisflow.stats.random_field import curvatures, expected_euler
 from aisflow.stats.student import independent_t, paired_t
 
 CONFIDENCE = 0.95
@@ -28,7 +29,7 @@ class Inference(Estimate):
 
     is_f: bool
     p: Floats
-    """Uncorrected, by permutation. With clusters of t, from Student's distribution."""
+    """Uncorrected, by permutation. With clusters of t or a random field, Student's."""
     p_corrected: Floats
     clusters: list[Cluster]
     """Largest absolute mass first. Under other corrections, the patches of significant tests."""
@@ -68,6 +69,7 @@ def infer(
     variance: str = "unequal",
     alpha: float = 0.05,
     cluster_p: float = 0.01,
+    cells: NDArray[np.int64] | None = None,
 ) -> Inference:
     """Test a design's term in each column of `values`.
 
@@ -75,11 +77,12 @@ def infer(
         values: [subject, test], or [subject, condition, test] for an F test of whether the term
             differs between conditions. NaN leaves a subject out of a test.
         adjacency: Which tests are neighbours.
-        correction: "bonferroni", "fdr", "maximum", "cluster" or "tfce".
+        correction: "bonferroni", "fdr", "maximum", "cluster", "tfce" or, for t, "random_field".
         variance: With "unequal", HC2 standard errors and flipped signs of the residuals. With
             "equal", ordinary least squares and permuted subjects.
         alpha: The level at which tests form patches, under corrections other than "cluster".
         cluster_p: The parametric p below which a test joins a cluster.
+        cells: For "random_field", each test's place on a regular grid.
     """
     test = _Test(design, values, variance)
     observed = test.estimate.statistic
@@ -105,6 +108,11 @@ def infer(
             corrected = permutation.bonferroni(p)
         elif correction == "fdr":
             corrected[np.isfinite(p)] = stats.false_discovery_control(p[np.isfinite(p)])
+        elif correction == "random_field" and cells is not None:
+            p = 2 * stats.t.sf(np.abs(observed), test.estimate.dof)
+            euler = expected_euler(observed, test.estimate.dof, curvatures(test.residuals, cells))
+            # On a grid that is coarse for the map's smoothness, Bonferroni's bound is the lower.
+            corrected = np.minimum(np.maximum(euler, p), permutation.bonferroni(p))
         else:
             corrected = np.array([permutation.p_value(height, null_maxima) for height in heights])
         sets = connected_sets(np.where(corrected <= alpha, np.nan_to_num(observed), 0), graph)
@@ -116,7 +124,7 @@ def infer(
         p_corrected=np.where(np.isnan(observed), np.nan, corrected),
         clusters=sorted(clusters, key=lambda cluster: -abs(cluster.mass)),
         n_subjects=test.n_subjects,
-        smallest_p=1 / max(1, min(test.n_distinct, permutations + 1)),
+        smallest_p=1 / max(1, min(test.n_distinct, permutations + 1)) if cells is None else 0,
         scheme="signs" if test.flips_signs else "subjects",
         enumerated=test.n_permutations if test.enumerates(permutations) else None,
     )
@@ -168,6 +176,14 @@ class _Test:
         elif self._regroups:
             t = independent_t(self.values[:, 0], design.membership[:, 0])
             self.estimate = replace(self.estimate, statistic=t)
+
+    @property
+    def residuals(self) -> Floats:
+        """[subject, test] under the full model. A missing value counts as the mean."""
+        values, basis = self.values[:, 0], orthonormal_basis(np.hstack(self.design.matrices()))
+        mean = np.nansum(values, axis=0) / np.maximum(self.n_subjects, 1)
+        values = np.where(np.isnan(values), mean, values)
+        return values - basis @ (basis.T @ values)
 
     @property
     def n_permutations(self) -> int:

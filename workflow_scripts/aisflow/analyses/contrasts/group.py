@@ -18,6 +18,7 @@ from aisflow.stats.cluster import Adjacency, Cluster
 from aisflow.stats.design import Floats
 from aisflow.stats.inference import Inference
 from aisflow.stats.linear_model import Estimate
+from aisflow.stats.random_field import grid_cells
 from aisflow.stats.smoothing import variance_smoothed_t
 from aisflow.store import annotate
 from aisflow.study.maps import Map
@@ -31,6 +32,10 @@ _CLUSTERS = (
     dict.fromkeys(["cluster", "sign", "size"], "int64")
     | columns(real="mass p")
     | columns(text="peak_source", flags="significant")
+)
+_NO_RANDOM_FIELD = (
+    "The random-field threshold needs a map of t on a regular grid, without further axes. This "
+    "contrast was corrected by the permutation distribution of the maximum instead."
 )
 _PEAKS = (
     "cluster source x y z t difference p_corrected is_cluster_peak "
@@ -99,12 +104,20 @@ def run_contrast(
     )
     table = places.assign(n_subjects=comparison.values.count().to_numpy())
     clusters: list[Cluster] = []
-    warnings, method = comparison.warnings, {}
+    warnings = comparison.warnings
+    method: dict[str, Any] = {"statistics": statistics}
     if not reason:
         tested = np.flatnonzero(covered)
         comparison, neighbours = comparison.only(list(names[tested])), np.ix_(tested, tested)
+        correction, cells = statistics["correction"], None
+        if correction == "random_field":
+            if not comparison.contrast.is_f and "within" not in comparison.contrast.entry:
+                cells = grid_cells(places[XYZ].to_numpy(dtype=float)[tested])
+            if cells is None:
+                correction = "maximum"
+                warnings.append(_NO_RANDOM_FIELD)
         result = comparison.test(
-            statistics, seed, adjacency[neighbours], correction=statistics["correction"]
+            statistics, seed, adjacency[neighbours], correction=correction, cells=cells
         )
         rows = comparison.table(result, statistics).set_axis(tested)
         rows["smoothed_t"] = smoothed_t(result, places.iloc[tested], statistics)
@@ -112,6 +125,7 @@ def run_contrast(
         clusters = [replace(found, members=tested[found.members]) for found in result.clusters]
         warnings += _warnings(result, places["source"][~covered].unique(), statistics)
         method = {"permuted": result.scheme, "enumerated": result.enumerated}
+        method["statistics"] = {**statistics, "correction": correction}
     table = table.reindex(columns=[*_SOURCES, *axes])
     for number, cluster in enumerate(clusters, start=1):
         table.loc[cluster.members, "cluster"] = number

@@ -106,7 +106,6 @@ def contrast_map(
         warnings.append(f"Subjects without any value were left out: {listing(lost)}.")
     tables.sources.attrs |= {
         "contrast": dict(contrast),
-        "statistics": statistics,
         "subjects": [list(side.index) for side in comparison.by_group],
     }
     return _named(tables, sources) if "label" in sources else tables
