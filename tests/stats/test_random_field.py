@@ -8,7 +8,7 @@ from aisflow.stats.random_field import curvatures, expected_euler, grid_cells
 from aisflow.study.plans.ais import AIS
 from calibration.calibrate_random_field import CELLS, maps, study
 from calibration.cases import most_by_chance
-from support.regions import STATISTICS
+from support.regions import STATISTICS, as_participants
 
 
 def test_a_box_has_the_sum_of_its_sides_half_its_surface_and_its_volume():
@@ -52,3 +52,27 @@ def test_a_contrast_says_which_correction_it_had(jitter, used):
     assert tests.attrs["statistics"]["correction"] == used
     assert any("random-field" in text for text in tests.attrs["warnings"]) == bool(jitter)
     assert list(tests["significant"]) == list(CELLS[:, 0] == 0)
+
+
+@pytest.mark.parametrize(("variance", "used"), [("equal", "random_field"), ("unequal", "maximum")])
+def test_groups_get_the_threshold_only_with_students_t(variance, used):
+    sources = (
+        pd.DataFrame(7.0 * CELLS[:20], columns=["x", "y", "z"])
+        .rename(str)
+        .reset_index(names="source")
+    )
+    rows = pd.MultiIndex.from_product(
+        [list("abcdef"), sources["source"]], names=["subject", "source"]
+    )
+    table = rows.to_frame(index=False).assign(
+        condition="a", ais=np.random.default_rng(0).normal(size=120)
+    )
+    data = MapData(
+        table,
+        AIS,
+        {"groups": ["x", "y"]},
+        as_participants(dict(zip("abcdef", "xxxyyy", strict=True))),
+    )
+    statistics = STATISTICS | {"correction": "random_field", "coverage": 1, "variance": variance}
+    tests = contrast_map(data, sources, None, space="source", statistics=statistics, seed=0).sources
+    assert tests.attrs["statistics"]["correction"] == used

@@ -27,7 +27,7 @@ def _clean(work: Workload) -> Cost:
         components = min(ica["components"], size.channels)
         available = 100 * size.trials * (work.seconds_per_trial + 1.5)
         samples = min(max(20_000, 20 * components**2), available)
-        seconds += 3e-5 * samples * components
+        seconds += (1.5e-5 if ica.get("method") == "picard" else 3e-5) * samples * components
         memory = 4e-5 * samples * size.channels
     return Cost(seconds, work.reading_mb + memory, 0.04 + 8e-6 * size.channels**2)
 

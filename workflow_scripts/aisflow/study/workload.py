@@ -74,7 +74,7 @@ class Workload:
         dim = len(embedding.get("lags", ())) or embedding.get("dim", min(embedding["dims"]) + 0.5)
         growth = points / 65_000
         microseconds = {
-            "ksg": 0.28 * 1.25 ** min(dim, 20) * growth**0.1,
+            "ksg": 0.21 * 1.25 ** min(dim, 20) * growth**0.1,
             "kernel": 1.6 * growth**0.3,
             "gaussian": 0.02 * dim,
         }
@@ -88,7 +88,7 @@ class Workload:
 
     def selection_seconds(self, estimator: str, points: float, candidates: float) -> float:
         """Return the time of one step of a greedy choice, for the data or for one surrogate."""
-        return candidates * (1e-4 + points * (4e-7 if estimator == "ksg" else 2e-8))
+        return candidates * (1e-4 + points * (2e-7 if estimator == "ksg" else 2e-8))
 
     def cluster_test_seconds(self, tests: float, permutations: float) -> float:
         distinct = min(permutations, 2 ** min(self.subjects, 40))

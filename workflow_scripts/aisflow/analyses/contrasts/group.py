@@ -34,8 +34,9 @@ _CLUSTERS = (
     | columns(text="peak_source", flags="significant")
 )
 _NO_RANDOM_FIELD = (
-    "The random-field threshold needs a map of t on a regular grid, without further axes. This "
-    "contrast was corrected by the permutation distribution of the maximum instead."
+    "The random-field threshold needs Student's t (with groups, a regressor or covariates: "
+    "`variance: equal`) on a regular grid, without further axes. This contrast was corrected by "
+    "the permutation distribution of the maximum instead."
 )
 _PEAKS = (
     "cluster source x y z t difference p_corrected is_cluster_peak "
@@ -111,7 +112,7 @@ def run_contrast(
         comparison, neighbours = comparison.only(list(names[tested])), np.ix_(tested, tested)
         correction, cells = statistics["correction"], None
         if correction == "random_field":
-            if not comparison.contrast.is_f and "within" not in comparison.contrast.entry:
+            if _is_t_field(comparison, statistics):
                 cells = grid_cells(places[XYZ].to_numpy(dtype=float)[tested])
             if cells is None:
                 correction = "maximum"
@@ -158,6 +159,14 @@ def run_contrast(
         ),
         annotate(peaks, units=units, reason=None if len(peaks) else nothing),
     )
+
+
+def _is_t_field(comparison: Comparison, statistics: Mapping[str, Any]) -> bool:
+    """A t with robust errors has heavier tails than Student's, and would pass too often."""
+    contrast, design = comparison.contrast, comparison.design
+    is_plain = design.tests_mean and not design.covariates.size
+    is_students = is_plain or statistics.get("variance") == "equal"
+    return is_students and not contrast.is_f and "within" not in contrast.entry
 
 
 def _warnings(

@@ -16,12 +16,15 @@ def _subject(work: Workload) -> Cost:
     settings, points = work.config["transfer"], work.points / work.conditions
     step = max(settings["step"], 1 / work.size.sfreq)
     delays = 1 + round(abs(settings["delays"][-1] - settings["delays"][0]) / step)
-    # The control for mixing scans twice more, forwards and backwards.
-    scans = (1 + settings["surrogates"]) * (1 + settings["faes"]) + 2
-    per_link = work.conditions * (scans * (delays + 1) if delays > 1 else scans + 2)
-    estimates = -(-work.links // settings["shards"]) * per_link
-    seconds = 1 + estimates * 4.3 * work.estimate_seconds(settings["estimator"], points)
-    return Cost(seconds, 240 + (4e-4 + 2e-5 * work.regions) * points)
+    repeats, is_ksg = 1 + settings["surrogates"], settings["estimator"] == "ksg"
+    # In estimates of AIS. The control for mixing scans twice more, forwards and backwards.
+    per_link = repeats * (1 + settings["faes"]) + 2.0
+    if delays > 1:
+        per_link += repeats * (delays * (0.42 if is_ksg else 1) + settings["faes"]) + 2 * delays
+    estimates = -(-work.links // settings["shards"]) * work.conditions * per_link
+    each = (2.1 if is_ksg else 4) * work.estimate_seconds(settings["estimator"], points)
+    batch_mb = 3e-5 * min(repeats * delays * points, max(8.4e6, 16 * points)) * is_ksg
+    return Cost(1 + estimates * each, 240 + (4e-4 + 2e-5 * work.regions) * points + batch_mb)
 
 
 COSTS = {"transfer": _subject, "transfer_tests": group_test}
