@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from aisflow.measures.arguments import as_trials, require_neighbours
 from aisflow.measures.embedding import Floats, embed, jitter_source, jittered, require_embeddable
@@ -13,6 +14,7 @@ from aisflow.measures.information import gaussian_conditionals, ksg_conditionals
 
 OBSERVED = 0
 """The number of the surrogate that is the data."""
+_NEIGHBOURS = 5
 _FEWEST_TO_SHUFFLE = 7  # trials, which have 5,040 orders
 
 
@@ -45,18 +47,37 @@ class Lagged:
         self, target: int, groups: Sequence[Variables], given: Variables, surrogates: Sequence[int]
     ) -> Floats:
         """Return I(the target's present; group | given) as [surrogate, group]."""
-        present, known = self._block([Variable(target, 0)])[0], self._block(given)
         variants = self._variants([self._block(group) for group in groups], surrogates)
+        return self._estimates(target, variants, given).reshape(len(surrogates), len(groups))
+
+    def locally_permuted(
+        self, target: int, variable: Variable, given: Variables, count: int
+    ) -> Floats:
+        """Return the information of surrogates that still depend on `given` (Runge 2018).
+
+        Each point takes the variable's value at one of its neighbours there. They are sought in the
+        other half of the data, as the nearest of all would be its neighbours in time.
+        """
+        halves = np.array_split(self._block(given).T, 2)
+        ranks = list(range(1, min(_NEIGHBOURS, len(halves[1])) + 1))
+        first, second = (
+            KDTree(halves[1 - at]).query(halves[at], ranks, p=np.inf)[1] for at in (0, 1)
+        )
+        values = self._block([variable])[0][np.vstack([len(first) + first, second])]
+        rng, points = np.random.default_rng([self.seed, 2]), np.arange(len(values))
+        draws = (rng.integers(len(ranks), size=(1, len(values))) for _ in range(count))
+        return self._estimates(target, (values[points, draw] for draw in draws), given)
+
+    def _estimates(self, target: int, variants: Iterator[Floats], given: Variables) -> Floats:
+        present, known = self._block([Variable(target, 0)])[0], self._block(given)
         if self.estimator == "gaussian":
-            values = list(gaussian_conditionals(present, variants, known))
-        else:
-            (n_trials, length), theiler = self._shape, self.theiler // self.stride
-            require_neighbours(n_trials, length, k=self.k, theiler=theiler)
-            each = ksg_conditionals(
-                present, variants, known, k=self.k, trial_length=length, theiler=theiler
-            )
-            values = [local.mean() for local in each]
-        return np.reshape(values, (len(surrogates), len(groups)))
+            return np.array(list(gaussian_conditionals(present, variants, known)))
+        (n_trials, length), theiler = self._shape, self.theiler // self.stride
+        require_neighbours(n_trials, length, k=self.k, theiler=theiler)
+        each = ksg_conditionals(
+            present, variants, known, k=self.k, trial_length=length, theiler=theiler
+        )
+        return np.array([local.mean() for local in each])
 
     @property
     def _shape(self) -> tuple[int, int]:

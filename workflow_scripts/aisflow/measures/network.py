@@ -114,11 +114,12 @@ def find_parents(selection: Selection, past_lags: Sequence[int], lags: Sequence[
     past = list(selection.include([Variable(target, lag) for lag in past_lags]))
     others = [signal for signal in range(n_signals) if signal != target]
     included = selection.include([Variable(signal, lag) for signal in others for lag in lags], past)
-    if not (kept := selection.prune(list(included), past)):
+    pruned = selection.prune(list(included), past)
+    if not (kept := selection.without_proxies(list(pruned), past, len(others) * len(lags))):
         return Parents(past, {}, 1.0)
     # The omnibus test flatters what was chosen for being large. The first step allows for that.
-    p = max(next(iter(included.values())), selection.omnibus(list(kept), past))
-    return Parents(past, {each: max(kept[each], included[each]) for each in kept}, p)
+    p = max(next(iter(included.values())), selection.omnibus(kept, past))
+    return Parents(past, {each: max(pruned[each], included[each]) for each in kept}, p)
 
 
 def link_entropy(

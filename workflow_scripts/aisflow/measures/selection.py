@@ -66,6 +66,24 @@ class Selection:
             del kept[weakest_first[0]]
         return {}
 
+    def without_proxies(self, variables: Variables, given: Variables, n_tried: int) -> Variables:
+        """Drop, weakest first, what does not beat its local permutations.
+
+        Shuffling also frees a variable from what is conditioned on, which lowers KSG's bias. So a
+        mere proxy of those beats the other tests.
+        """
+        kept, level = list(variables), max(self.alpha / n_tried, 1 / (self.surrogates + 1))
+        for variable in variables if self.conditions[0].estimator == "ksg" else ():
+            if known := [*given, *_without(kept, variable)]:
+                null = [
+                    data.locally_permuted(self.target, variable, known, self.surrogates)
+                    for data in self.conditions
+                ]
+                observed = self.information([[variable]], known).item()
+                if p_value(observed, np.mean(null, axis=0)) > level:
+                    kept.remove(variable)
+        return kept
+
     def omnibus(self, variables: Variables, given: Variables) -> float:
         """Return the p of all the variables together."""
         return self._p_of_maximum(self.information([variables], given).item(), [variables], given)

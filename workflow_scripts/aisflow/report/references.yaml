@@ -74,3 +74,5 @@ Taylor and Worsley, 2007: Taylor JE, Worsley KJ (2007). Detecting sparse signals
   to brain mapping. J Am Stat Assoc 102:913–928.
 Worsley et al., 1996: Worsley KJ, Marrett S, Neelin P, Vandal AC, Friston KJ, Evans AC (1996). A unified statistical
   approach for determining significant signals in images of cerebral activation. Hum Brain Mapp 4:58–73.
+Runge, 2018: Runge J (2018). Conditional independence testing based on a nearest-neighbor estimator of conditional
+  mutual information. Proc AISTATS, PMLR 84:938–947.

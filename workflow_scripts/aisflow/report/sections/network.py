@@ -92,6 +92,8 @@ def methods(results: Results) -> Sentences:
         "target's past and then its sources were chosen greedily under maximum statistics and "
         f"pruned ({options['surrogates']} trial-shuffled surrogates, level 0.05)."
     )
+    if options["estimator"] == "ksg":
+        yield "Each source also had to beat as many local permutations (Runge, 2018)."
     yield (
         "The links that most subjects chose, or more than by chance (binomial test, Bonferroni's "
         "correction over all possible links), formed one set of variables at their commonest lags, "
