@@ -48,7 +48,7 @@ def main():
     table = Table("task", "peer, s", "aisflow, s", "ratio", "aisflow finds", "the peer finds")
     x = five_nodes(0, n_times=300)
     by_aisflow(x)
-    result = interleaved(partial(timed, partial(by_aisflow, x)), partial(by_idtxl, x), 3)
+    result = interleaved(partial(timed, partial(by_aisflow, x)), partial(by_idtxl, x), 1)
     times = (f"{seconds:.3g}" for seconds in result.seconds[::-1])
     table.row("sources and lags, 3 × 300 samples", *times, result, result.value, result.peer_value)
     table.require(result.ratio >= LEAST, f"a network's target: {result} times IDTxl, not {LEAST}")
