@@ -50,7 +50,13 @@ def main():
     by_aisflow(x)
     result = interleaved(partial(timed, partial(by_aisflow, x)), partial(by_idtxl, x), 1)
     times = (f"{seconds:.3g}" for seconds in result.seconds[::-1])
-    table.row("sources and lags, 3 × 300 samples", *times, result, result.value, result.peer_value)
+    table.row(
+        "sources and lags, 3 × 300 samples",
+        *times,
+        f"{result.ratio:.0f}",
+        result.value,
+        result.peer_value,
+    )
     table.require(result.ratio >= LEAST, f"a network's target: {result} times IDTxl, not {LEAST}")
 
     y, x = (SIGNALS[name][:10].astype(float) for name in ("meg_paper_2", "meg_paper"))
