@@ -22,6 +22,7 @@ from aisflow.report.tables import stored
 from aisflow.report.wording import exact, number
 
 _CONDITIONED = "Here that needs a relay which is not among the regions, or is seen through noise."
+_PROXIES = "With nearest neighbours a proxy of a true source can pass, and a weak link be missed."
 
 
 def section(results: Results) -> Blocks:
@@ -43,7 +44,7 @@ def section(results: Results) -> Blocks:
         contrasts,
     )
     is_ksg = results.settings["network"]["estimator"] == "ksg"
-    yield from limits(links, contrasts, _CONDITIONED, *([WAVEFORM] if is_ksg else []))
+    yield from limits(links, contrasts, _CONDITIONED, *([_PROXIES, WAVEFORM] if is_ksg else []))
     yield from diagram(
         results,
         ["network", "links"],
