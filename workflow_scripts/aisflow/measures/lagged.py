@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from aisflow.measures.arguments import as_trials, require_neighbours
 from aisflow.measures.embedding import Floats, embed, jitter_source, jittered, require_embeddable
@@ -58,6 +57,8 @@ class Lagged:
         Each point takes the variable's value at one of its neighbours there. They are sought in the
         other half of the data, as the nearest of all would be its neighbours in time.
         """
+        from scipy.spatial import KDTree  # slow to import, and an embedding does not need it
+
         halves = np.array_split(self._block(given).T, 2)
         ranks = list(range(1, min(_NEIGHBOURS, len(halves[1])) + 1))
         first, second = (

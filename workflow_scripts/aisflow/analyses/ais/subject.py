@@ -16,7 +16,6 @@ from aisflow.analyses.ais.embedding import past_of
 from aisflow.analyses.shared.tables import columns
 from aisflow.measures.embedding import past_state
 from aisflow.measures.storage import ais, kernel_ais
-from aisflow.measures.surrogates import linear_surrogates
 from aisflow.seeds import derive_seed
 from aisflow.signals import Signals, draw_trials
 from aisflow.store import annotate
@@ -92,6 +91,8 @@ def estimate_row(x: Trials, plan: Row, *, surrogates: int = 0, **settings: Any) 
         return plan | {"status": f"not estimable: {error}"}
     if not surrogates:
         return row
+    from aisflow.measures.surrogates import linear_surrogates  # SciPy's splines are slow to import
+
     seed = derive_seed(settings["seed"], "linear surrogates")
     try:
         copies = linear_surrogates(x, surrogates, longest_lag=longest, seed=seed)
