@@ -77,18 +77,20 @@ PROBES = {
     "source.conductor": probe("shell", study="simulated", space="source", source={"spacing": 50}),
     "regions.labels": probe(
         ["left superiorfrontal"],
-        study="sources",
-        source={"spacing": 30},
-        regions={"localiser": None, "labels": ["right superiorfrontal"]},
-        power=None,
-        map_correlation=None,
+        study="cleaning",
+        space="source",
+        source={"spacing": 25},
+        regions={"labels": ["right superiorfrontal"]},
     ),
     "embedding.dim": probe(3),
     "embedding.tau": probe(2),
     "embedding.method": probe("nonuniform", **RAGWITZ),
     "embedding.lags": probe([1, 4], **RAGWITZ),
     "embedding.max_lag": probe(2, **NONUNIFORM),
-    "embedding.surrogates": probe(39, 99, **NONUNIFORM),
+    # Some lag must be in doubt. After a filter, every one helps a linear model.
+    "embedding.surrogates": probe(
+        39, 99, band=None, embedding=NONUNIFORM["embedding"] | {"max_lag": 20, "dims": [20]}
+    ),
     "ais_over_time.moments": probe([0.1]),
     "embedding.dims": probe([2], **RAGWITZ),
     "embedding.tau_range": probe([0.1, 0.2], **RAGWITZ),
