@@ -21,7 +21,8 @@ def test_a_preset_plans_its_papers_analyses(tmp_path, name, study, expected):
     assert planned_jobs(write_config(tmp_path, **config)).items() >= expected.items()
 
 
-def assert_clusters_hold_planted_regions(run, table, subtests):
+def assert_clusters_hold_planted_regions(run, table):
+    """Return the significance of the sources that lie over 60 mm from any planted region."""
     sources = run(table)
     apart = run.distances(sources)
     empty = apart.min(axis=1) > 60
@@ -30,14 +31,13 @@ def assert_clusters_hold_planted_regions(run, table, subtests):
     found = sources.query("significant")
     assert set(found["cluster"]) == set(sources["cluster"][apart.idxmin()])
     assert (found["difference"] > 0).all()
-    with known_limit(subtests, "Leakage carries a cluster over 60 mm from any planted region."):
-        assert not sources["significant"][empty].any()
+    return sources["significant"][empty]
 
 
 @pytest.mark.slow
 def test_the_faces_study_gives_what_was_planted_and_nothing_else(tmp_path, subtests):
     run = Run.of("brodski-guerniero-2017", tmp_path)
-    assert_clusters_hold_planted_regions(run, "contrasts/face_vs_house/sources", subtests)
+    assert not assert_clusters_hold_planted_regions(run, "contrasts/face_vs_house/sources").any()
     regions = run.regions()
     assert sorted(regions["planted"]) == sorted(faces.REGIONS)
     assert regions["mm"].max() < 10
@@ -78,7 +78,9 @@ def test_the_faces_study_gives_what_was_planted_and_nothing_else(tmp_path, subte
 @pytest.mark.slow
 def test_the_patients_study_gives_what_was_planted_and_nothing_else(tmp_path, subtests):
     run = Run.of("gomez-2014", tmp_path)
-    assert_clusters_hold_planted_regions(run, "power/gamma/localiser/sources", subtests)
+    far = assert_clusters_hold_planted_regions(run, "power/gamma/localiser/sources")
+    with known_limit(subtests, "Leakage carries a cluster over 60 mm from any planted region."):
+        assert not far.any()
     regions = run.regions()
     assert sorted(regions["planted"][:3]) == sorted(patients.REGIONS)
     assert regions["mm"][:3].max() < 10
