@@ -106,8 +106,7 @@ def test_the_patients_study_gives_what_was_planted_and_nothing_else(tmp_path, su
     advised = run.changed(*tables, ais={"estimator": "ksg"}, embedding={"dim": 4})
     differing = advised(tables[0]).query("significant")
     assert differing.set_index("source")["difference"][affected] < 0
-    with known_limit(subtests, "The paper's FDR of 0.1 lets an unaffected region through."):
-        assert list(differing["source"]) == [affected]
+    assert list(differing["source"]) == [affected]
     correlations = advised(tables[1]).set_index(["region", "band", "method"])
     assert correlations.loc[(affected, "beta", "pearson"), "r"] > 0.5
 
