@@ -41,13 +41,13 @@ def select_variables(
     regions, names = regions.equalised(seed), list(regions.courses)
     span = [min(network["step"], network["max_lag"]), network["max_lag"]]
     lags = delays_in_samples(span, network["step"], regions.sfreq)
-    rows = []
+    signals, rows = _conditions(regions, seed).values(), []
     for target in range(shard, len(names) if names[1:] else 0, shards):
         # A coarse step would miss the last samples, and others' pasts would stand in for them.
         past_lags = sorted({1, *lags, *past_state(**regions.past(names[target]))})
         conditions = [
             Lagged(list(x), past_lags[-1], network["estimator"], **ais, seed=shuffles)
-            for x, shuffles in _conditions(regions, seed).values()
+            for x, shuffles in signals
         ]
         try:
             selection = Selection(conditions, target, network["surrogates"], LEVEL)
