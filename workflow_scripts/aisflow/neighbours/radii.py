@@ -12,27 +12,25 @@ from aisflow.neighbours.distances import (
     exact_distances,
     exactly_below,
     in_windows,
-    leaf_distances,
     list_leaves,
     set_windows,
 )
-from aisflow.neighbours.grid import Floats, limit_around, outer_limit
-from aisflow.neighbours.lanes import (
-    LANES,
-    fill,
-    flat,
-    is_exact,
-    keep_loops_rolled,
-    largest,
-    load,
-    store,
+from aisflow.neighbours.first_limits import set_first_limits
+from aisflow.neighbours.grid import Floats, outer_limit
+from aisflow.neighbours.lanes import LANES, flat, is_exact, keep_loops_rolled, largest, load
+from aisflow.neighbours.marks import expand, keep_least, mark
+from aisflow.neighbours.masks import drop_lowest, lowest_bit
+from aisflow.neighbours.scratch import (
+    EXACT_PAIRS,
+    MOST_HITS,
+    MOST_PAIRS,
+    Scratch,
+    is_crowded,
+    pair_up,
 )
-from aisflow.neighbours.marks import expand, keep_least, keep_least_lanes, mark
-from aisflow.neighbours.masks import drop_lowest, hide, lowest_bit
-from aisflow.neighbours.scratch import EXACT_PAIRS, MOST_HITS, Scratch, is_crowded, pair_up
 from aisflow.neighbours.tree import Tree
 
-_PAIRS_PER_ROUND = 80
+_EXACT_PAIRS_PER_ROUND = 80  # in float64 the first limits are wider, so they are narrowed sooner
 
 
 @inlined
@@ -45,13 +43,16 @@ def find_radii(
     pays where it is little. Return whether it was done.
     """
     keep_loops_rolled()
-    _limit_by_home(tree, scratch, home, size)
+    set_first_limits(tree, scratch, home, size)
+    for rank in range(scratch.nearest.size):
+        flat(scratch.nearest)[rank] = np.inf
+    per_round = _EXACT_PAIRS_PER_ROUND if is_exact(tree.codes) else MOST_PAIRS
     flat(scratch.leaves)[0], flat(scratch.shell)[1] = home, 0
     n_listed, n_hits, skipped = 1, 0, -1
     while n_listed >= 0:
         at = 0
         while at < n_listed and not is_crowded(tree, scratch, home):
-            at, n_near = pair_up(tree, scratch, home, at, n_listed, _PAIRS_PER_ROUND, skipped)
+            at, n_near = pair_up(tree, scratch, home, at, n_listed, per_round, skipped)
             n_columns = tree.leaf_boxes.shape[1] if counting else tree.codes.shape[1]
             n_marks = expand(
                 scratch.marks, _mark(tree, scratch, home, n_near, n_columns), tree.exact
@@ -69,25 +70,6 @@ def find_radii(
         member = flat(scratch.hit_members)[hit]
         tallies[member] += flat(scratch.hit_distances)[hit] < found[member]
     return counting
-
-
-@inlined
-def _limit_by_home(tree: Tree, scratch: Scratch, home: int, size: int) -> None:
-    """Take the first limits from the k-th neighbours within the leaf itself."""
-    keep_loops_rolled()
-    least, k = scratch.least_codes, scratch.k
-    for rank in range(least.shape[0]):
-        store(least, rank * LANES, hide(fill(least, 0), -1))
-    for member in range(size):
-        distances = leaf_distances(tree, home, member, home, tree.codes.shape[1])
-        distances = hide(distances, ~eligible(tree, home, member, home))
-        store(scratch.within_home, member * LANES, distances)
-    keep_least_lanes(least, 0, scratch.within_home, size)
-    for member in range(LANES):
-        limit = limit_around(tree.grid, flat(least)[(k - 1) * LANES + member])
-        flat(scratch.outer)[member] = limit if member < size else 0
-    for rank in range(scratch.nearest.size):
-        flat(scratch.nearest)[rank] = np.inf
 
 
 @inlined

@@ -29,7 +29,7 @@ class Scratch(NamedTuple):
     inner: Codes  # [member]: what is below this on the grid is within the radius
     bands: Codes  # [member]: outer less inner
     tallies: Integers  # [marginal or joint, member]
-    within_home: Codes  # [member, member]: grid distances
+    to_members: Codes  # [point in or around the home leaf, member]: grid distances
     least_codes: Codes  # [k, member]: the least of those
     nearest: Floats  # [member, k]: the least exact distances
     joint: Floats  # [mark]
@@ -53,7 +53,7 @@ def scratch_for(tree: Tree, k: int) -> Scratch:
         inner=aligned((LANES,), dtype),
         bands=np.empty(LANES, np.int8),
         tallies=np.empty((2, LANES), np.int64),
-        within_home=aligned((LANES, LANES), dtype),
+        to_members=aligned((2 * LANES, LANES), dtype),
         least_codes=aligned((in_whole_rows(k), LANES), dtype),
         nearest=aligned((LANES, in_whole_rows(k)), np.float64),
         joint=np.empty(most_marks),
