@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from aisflow.neighbours import search
-from aisflow.neighbours.grid import EXACT
+from aisflow.neighbours.grid import EXACT, grid_for
 from aisflow.neighbours.line import count_on_line
 from aisflow.neighbours.prediction import prediction_errors
-from aisflow.neighbours.tree import tree_order
+from aisflow.neighbours.tree import build_tree, tree_order
 from aisflow.neighbours.variants import variant_counts
 from support import brute_force
 from support.awkward_signals import KINDS, awkward
@@ -47,7 +47,9 @@ def small_cases(kind, n_cases):
 @pytest.mark.parametrize("kind", KINDS)
 def test_radii_and_counts_equal_brute_force(kind, codes, monkeypatch):
     if codes == "exact":
-        monkeypatch.setattr(search, "grid_for", lambda _: EXACT)
+        monkeypatch.setattr(
+            search, "build_tree", lambda x, order, _, *trials: build_tree(x, order, EXACT, *trials)
+        )
     for columns, k, length, theiler in small_cases(kind, 30):
         assert_exact(columns, k, length, theiler)
         radii = np.resize([0.3, 0, 1, 1e9, 1e-300], columns.shape[1])
@@ -60,7 +62,7 @@ def test_radii_and_counts_equal_brute_force(kind, codes, monkeypatch):
 def test_every_level_of_the_tree_is_searched(n_points):
     rng = np.random.default_rng(n_points)
     columns = awkward("smooth", (4, n_points), rng)
-    last_leaves = tree_order(columns[:3])[-80::8]
+    last_leaves = tree_order(columns[:3], grid_for(columns))[-80::8]
     points = np.concatenate([last_leaves, rng.choice(n_points, 4_000_000 // n_points)])
     assert_exact(columns, 4, n_points, 5, points)
 
@@ -95,14 +97,14 @@ def patient(monkeypatch):
 
 
 def assert_variants_exact(shared, variants, k, length, theiler, points=None):
-    found = variant_counts(shared, variants, k, trial_length=length, theiler=theiler)
+    found, places = variant_counts(shared, variants, k, trial_length=length, theiler=theiler)
     points = np.arange(shared.shape[1]) if points is None else points
     given, with_target = spaces(shared, length, theiler, points)
     for variant, counts in zip(variants, found, strict=True):
         apart = np.abs(variant[points, None] - variant)
         radii = np.partition(np.maximum(with_target, apart), k - 1, axis=1)[:, [k - 1]]
         expected = [(d < radii).sum(1) for d in (np.maximum(given, apart), given, with_target)]
-        np.testing.assert_array_equal(counts[:, points], expected)
+        np.testing.assert_array_equal(counts[:, places[points]], expected)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -128,8 +130,12 @@ def test_crowded_variants_are_given_up():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_tree_order_is_a_permutation(kind):
-    order = tree_order(awkward(kind, (3, 9001), np.random.default_rng(0)))
+    columns = awkward(kind, (3, 9001), np.random.default_rng(0))
+    order = tree_order(columns[1:], grid_for(columns))
     np.testing.assert_array_equal(np.sort(order), np.arange(9001))
+    refined = tree_order(columns, grid_for(columns), order, 2 / 3)
+    np.testing.assert_array_equal(np.sort(refined[:4096]), np.sort(order[:4096]))
+    np.testing.assert_array_equal(np.sort(refined), np.arange(9001))
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -4,8 +4,8 @@ Every measure is an embedding handed to one of these. Columns are [column, point
 """
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
-from itertools import islice
+from functools import cache, lru_cache, partial
+from itertools import chain, groupby, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,8 +20,7 @@ Counts = NDArray[np.integer]
 
 # A column whose unexplained part is below this many SD is a linear function of the others.
 _DEPENDENT = 1e-12
-# Variants that share one search: fewer are faster one by one, and more outgrow the caches.
-_FEWEST_VARIANTS, _MOST_VARIANTS, _MOST_VALUES = 4, 256, 1 << 22
+_MOST_VALUES = 1 << 22  # of the variants that share one search
 
 
 def ksg_mutual(columns: Floats, *, k: int, trial_length: int, theiler: int) -> Floats:
@@ -59,19 +58,36 @@ def ksg_conditionals(
     if not len(given):
         yield from (ksg_mutual(np.vstack([v, target]), k=k, **trials) for v in variants)
         return
-    variants, shared, space = iter(variants), np.vstack([given, target]), None
-    size = np.clip(_MOST_VALUES // target.size // WIDTH * WIDTH, WIDTH, _MOST_VARIANTS)
-    for first in variants:
-        batch, counts = [first, *islice(variants, size - 1 if len(first) == 1 else 0)], None
-        if len(batch) >= _FEWEST_VARIANTS and all(len(sources) == 1 for sources in batch):
-            counts = variant_counts(shared, [sources[0] for sources in batch], k, **trials)
-        if counts is not None:
-            yield from (_conditional(k, *spaces) for spaces in counts)
-            continue
-        space = space or Space(shared, **trials)
-        for sources in batch:
-            radii, with_sources = Space(np.vstack([sources, shared]), **trials).kth_neighbours(k)
-            yield _conditional(k, with_sources, *space.count_within(radii))
+    shared = np.vstack([given, target])
+    space = cache(lambda: Space(shared, **trials))
+
+    def alone(sources: Floats) -> Floats:
+        joint = Space(np.vstack([sources, shared]), part=space(), **trials)
+        radii, with_sources = joint.kth_neighbours(k)
+        return _conditional(k, with_sources, *space().count_within(radii))
+
+    def together(columns: Iterator[Floats]) -> Iterator[Floats]:
+        batch, n_rows = np.empty((most, target.size)), 0  # filled as they come, to hold none twice
+        for column in islice(columns, most):
+            batch[n_rows], n_rows = column, n_rows + 1
+        if found := variant_counts(shared, batch[:n_rows], k, **trials):
+            return (_conditional(k, *counts).take(found[1]) for counts in found[0])
+        return map(alone, batch[:n_rows])
+
+    def of_one_column(columns: Iterator[Floats]) -> Iterator[Floats]:
+        while len(first := list(islice(columns, fewest))) == fewest:
+            yield from together(chain(first, columns))
+        yield from map(alone, first)
+
+    fewest, most = _batch_sizes(*given.shape)
+    for width, alike in groupby(variants, len):
+        yield from (of_one_column if width == 1 else partial(map, alone))(alike)
+
+
+def _batch_sizes(n_given: int, n_points: int) -> tuple[int, int]:
+    """Return how many variants share a search: fewer are faster alone, more outgrow the caches."""
+    fewest = max(4, 80 // n_given**2)  # the fewer columns are given, the longer the shared lists
+    return fewest, max(fewest, np.clip(_MOST_VALUES // n_points // WIDTH, 1, 8) * WIDTH)
 
 
 def _conditional(k: int, with_sources: Counts, in_given: Counts, with_target: Counts) -> Floats:

@@ -1,6 +1,5 @@
 """One point's radii and counts for a group of variants, one in each lane, from its shells."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,7 +39,8 @@ _WITH_VARIANT, _GIVEN, _WITH_TARGET = range(3)
 
 class Batch(NamedTuple):
     k: int
-    exact: Floats  # [variant, point]
+    exact: Floats  # [variant, point], not in tree order
+    order: Integers
     codes: Codes  # [group, point, lane]
     counts: NDArray[np.int32]  # [variant, space, point]
     least: Codes  # [group, k, lane]: the least joint grid distances so far
@@ -50,25 +50,30 @@ class Batch(NamedTuple):
     candidates: Codes  # [group, candidate, without the target or with it, lane]: their distances
     n_candidates: Integers  # [group]
     marks: Integers
+    ends: Integers  # [mark, point or neighbour]: offsets in `exact`, or zeros
     distances: Floats  # [mark, without the target or with it]
     tallies: Codes  # [lane]
     nearest: Floats  # [lane, k]
     radii: Floats  # [lane]
 
 
-def batch_of(variants: Sequence[Floats], order: Integers, grid: Grid, k: int) -> Batch:
+def batch_of(variants: Floats, order: Integers, grid: Grid, k: int) -> Batch:
     """Lay out the variants in tree order. Of the room for the worst case little is touched."""
     n_variants, n_points = len(variants), order.size
     n_groups, most_marks = -(-n_variants // WIDTH), WIDTH * (n_points + 1)
-    exact, codes = np.empty((n_variants, n_points)), aligned((n_groups, n_points, WIDTH), np.int16)
-    for at in range(n_groups * WIDTH):
-        # Spare lanes repeat the last variant, and so need no longer a list.
-        variant = min(at, n_variants - 1)
-        variants[variant].take(order, out=exact[variant], mode="clip")
-        codes[at // WIDTH, :, at % WIDTH] = (exact[variant] - grid.low) * grid.scale
+    codes, lanes = (
+        aligned((n_groups, n_points, WIDTH), np.int16),
+        np.empty((WIDTH, n_points), np.int16),
+    )
+    for group, start in zip(codes, range(0, n_variants, WIDTH), strict=True):
+        for lane, values in enumerate(variants[start : start + WIDTH]):
+            lanes[lane] = (values - grid.low) * grid.scale
+        lanes[lane + 1 :] = lanes[lane]  # so spare lanes need no longer a list
+        np.ascontiguousarray(lanes.T).take(order, axis=0, out=group, mode="clip")
     return Batch(
         k=k,
-        exact=exact,
+        exact=variants,
+        order=order,
         codes=codes,
         counts=np.empty((n_variants, 3, n_points), np.int32),
         least=aligned((n_groups, in_whole_rows(k), WIDTH), np.int16),
@@ -78,6 +83,7 @@ def batch_of(variants: Sequence[Floats], order: Integers, grid: Grid, k: int) ->
         candidates=aligned((n_groups, n_points + 1 | 63, 2, WIDTH), np.int16),
         n_candidates=np.empty(n_groups, np.int64),
         marks=np.empty((most_marks, 2), np.int64),
+        ends=np.empty((most_marks, 2), np.int64),
         distances=np.empty((most_marks, 2)),
         tallies=aligned((WIDTH,), np.int16),
         nearest=aligned((WIDTH, in_whole_rows(k)), np.float64),
@@ -179,16 +185,23 @@ def _settle_radii(
     """Measure the marked neighbours. The k-th is among them, after those clearly nearer."""
     keep_loops_rolled()
     marks, distances, values = flat(batch.marks), flat(batch.distances), flat(batch.exact)
+    codes, order, ends = flat(batch.codes[group]), flat(batch.order), flat(batch.ends)
     for rank in range(batch.nearest.size):
         flat(batch.nearest)[rank] = np.inf
     for at in range(n_marks):
-        other, lane = _point(shells, marks[2 * at + 1] // LANES), marks[2 * at + 1] % LANES
+        neighbour, lane = marks[2 * at + 1] // LANES, marks[2 * at + 1] % LANES
+        other, row = _point(shells, neighbour), (group * WIDTH + lane) * batch.exact.shape[1]
         marks[2 * at], marks[2 * at + 1] = lane, other
-        prefetch(batch.exact, (group * WIDTH + lane) * batch.exact.shape[1] + other)
+        prefetch(tree.exact, other * tree.exact.shape[1])
+        # A variant's values are in no cache. Mostly another column is clearly further apart.
+        steps = abs(codes[other * WIDTH + lane] - codes[point * WIDTH + lane])
+        matters = -int(steps + SLACK > flat(shells.marginal)[neighbour])
+        ends[2 * at], ends[2 * at + 1] = row + order[point] & matters, row + order[other] & matters
+        prefetch(batch.exact, ends[2 * at])
+        prefetch(batch.exact, ends[2 * at + 1])
     for at in range(n_marks):
-        row, other = (group * WIDTH + marks[2 * at]) * batch.exact.shape[1], marks[2 * at + 1]
-        apart = abs(values[row + point] - values[row + other])
-        given, with_target = exact_distances(tree, point, other)
+        apart = abs(values[ends[2 * at]] - values[ends[2 * at + 1]])
+        given, with_target = exact_distances(tree, point, marks[2 * at + 1])
         distances[2 * at] = apart if apart > given else given
         distances[2 * at + 1] = apart if apart > with_target else with_target
     for at in range(n_marks):
@@ -233,8 +246,11 @@ def _count_shared(
         counts[(3 * lane + _WITH_TARGET) * n_points + point] = n_with_target
     n_marks = expand(batch.marks, n_marks, None)
     for at in range(n_marks):
+        marks[2 * at + 1] = _point(shells, marks[2 * at + 1])
+        prefetch(tree.exact, marks[2 * at + 1] * tree.exact.shape[1])
+    for at in range(n_marks):
         lane = marks[2 * at]
-        given, with_target = exact_distances(tree, point, _point(shells, marks[2 * at + 1]))
+        given, with_target = exact_distances(tree, point, marks[2 * at + 1])
         counts[(3 * lane + _GIVEN) * n_points + point] += given < radii[lane]
         counts[(3 * lane + _WITH_TARGET) * n_points + point] += with_target < radii[lane]
     return n_marks

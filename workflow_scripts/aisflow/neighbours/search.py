@@ -29,10 +29,16 @@ np.empty(30 << 20, np.uint8)
 class Space:
     """Points whose tree serves any number of searches."""
 
-    def __init__(self, columns: Floats, *, trial_length: int, theiler: int) -> None:
+    def __init__(
+        self, columns: Floats, *, trial_length: int, theiler: int, part: "Space | None" = None
+    ) -> None:
+        """A `part` has some of the columns of the same points, and spares levels of the tree."""
         self._columns, self._trials = columns, (trial_length, theiler)
-        self._order = tree_order(columns[:-1])
-        self._trees: dict[Grid, Tree] = {}
+        self._grid, self._trees = grid_for(columns), dict[Grid, Tree]()
+        earlier = (
+            () if part is None else (part._order, (len(part._columns) - 1) / (len(columns) - 1))
+        )
+        self._order = tree_order(columns[:-1], self._grid, *earlier)
 
     def kth_neighbours(self, k: int) -> tuple[Floats, Integers]:
         """Return the joint distances to the k-th neighbours, and the marginal counts within them.
@@ -51,7 +57,7 @@ class Space:
     def _search(self, k: int, radii: Floats) -> Integers:
         counts = np.empty((1 if k else 2, radii.size), np.int64)
         start, n_leaves = 0, -(-radii.size // LANES)
-        for grid in (grid_for(self._columns), EXACT):
+        for grid in (self._grid, EXACT):
             if grid not in self._trees:
                 self._trees[grid] = build_tree(self._columns, self._order, grid, *self._trials)
             tree = self._trees[grid]

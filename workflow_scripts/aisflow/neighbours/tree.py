@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 from aisflow.neighbours.compiling import inlined, kernel
 from aisflow.neighbours.grid import Codes, Floats, Grid, Integers, code_type
-from aisflow.neighbours.lanes import LANES, aligned
+from aisflow.neighbours.lanes import LANES, aligned, flat, keep_loops_rolled, store, vectors
 
 GROUP = LANES * LANES
 ROW = 4  # float64 coordinates that are compared at once
 _SAMPLE = 32  # points from which a node's widest column is judged
 _DEPTH = 64
+_, _, _fill_row = vectors(ROW)
 
 
 class Tree(NamedTuple):
@@ -28,14 +29,19 @@ class Tree(NamedTuple):
     theiler: int
 
 
-def tree_order(columns: Floats) -> Integers:
-    """Return the order of points, given as [column, point], that makes each leaf compact."""
+def tree_order(
+    columns: Floats, grid: Grid, earlier: Integers | None = None, share: float = 0.0
+) -> Integers:
+    """Return the order of points, given as [column, point], that makes each leaf compact.
+
+    An `earlier` order, made for a `share` of the columns, gives that share of the tree's levels.
+    """
     n_points = columns.shape[1]
-    keys = np.arange(n_points)
+    keys = np.arange(n_points) if earlier is None else earlier.copy()
+    largest = n_points / (n_points / LANES) ** share
     index_bits = n_points.bit_length()
-    low = float(columns.min())
-    scale = 2.0 ** (62 - index_bits) / (float(columns.max()) - low or 1.0)
-    _split(columns, low, scale, index_bits, keys, np.empty(_DEPTH, np.int64))
+    scale = grid.scale / grid.far * 2.0 ** (62 - index_bits)
+    _split(columns, grid.low, scale, index_bits, largest, keys, np.empty(_DEPTH, np.int64))
     keys &= (1 << index_bits) - 1
     return keys
 
@@ -48,7 +54,6 @@ def build_tree(
     n_split = n_columns - 1
     n_leaves, dtype = -(-n_points // LANES), code_type(grid)
     exact = aligned((n_points, in_whole_rows(n_columns)), np.float64)
-    exact[:, n_columns:] = 0
     codes = aligned((n_leaves, n_columns, LANES), dtype)
     codes[-1] = 0
     leaf_boxes = _empty_boxes(n_leaves, n_split, grid)
@@ -79,9 +84,18 @@ def _empty_boxes(n_boxes: int, n_columns: int, grid: Grid) -> Codes:
 
 @kernel
 def _split(
-    columns: Floats, low: float, scale: float, index_bits: int, keys: Integers, stops: Integers
+    columns: Floats,
+    low: float,
+    scale: float,
+    index_bits: int,
+    largest: float,
+    keys: Integers,
+    stops: Integers,
 ) -> None:
-    """Halve nodes until they are leaves. A key is a coordinate above, a point's index below."""
+    """Halve nodes until they are leaves; those above `largest` points are halved already.
+
+    A key is a coordinate above, a point's index below.
+    """
     index_mask = (1 << index_bits) - 1
     start, depth = 0, 0
     stops[0] = keys.size
@@ -90,15 +104,15 @@ def _split(
         if stop - start <= LANES:
             start, depth = stop, depth - 1
             continue
-        column = _widest_column(columns, keys, index_mask, start, stop)
-        for at in range(start, stop):
-            point = keys[np.uint64(at)] & index_mask
-            coordinate = np.int64((columns[column, point] - low) * scale)
-            keys[np.uint64(at)] = coordinate << index_bits | point
         # Whole groups and whole leaves go left, so that only the last of each is partly empty.
         unit = GROUP if stop - start > GROUP else LANES
         middle = start + (stop - start + unit) // (2 * unit) * unit
-        _select(keys, start, stop, middle)
+        if stop - start <= largest:
+            values = flat(columns[_widest_column(columns, keys, index_mask, start, stop)])
+            for at in range(start, stop):
+                point = flat(keys)[at] & index_mask
+                flat(keys)[at] = np.int64((values[point] - low) * scale) << index_bits | point
+            _select(keys, start, stop, middle)
         depth += 1
         stops[depth] = middle
 
@@ -149,16 +163,20 @@ def _select(keys: Integers, start: int, stop: int, middle: int) -> None:
 def _arrange(
     columns: Floats, order: Integers, grid: Grid, exact: Floats, codes: Codes, boxes: Codes
 ) -> None:
+    keep_loops_rolled()
+    n_columns, width = columns.shape[0], exact.shape[1]
     for leaf in range(codes.shape[0]):
         first = leaf * LANES
         size = order.size - first if leaf == codes.shape[0] - 1 else LANES
-        for column in range(columns.shape[0]):
-            least, most = np.inf, -np.inf
+        points, rows = flat(order[first:]), flat(exact[first:])
+        for lane in range(size):
+            store(exact, (first + lane + 1) * width - ROW, _fill_row(exact, 0))
+            for column in range(n_columns):
+                rows[lane * width + column] = flat(columns)[column * order.size + points[lane]]
+        for column in range(n_columns):
+            least, most, lanes = np.inf, -np.inf, flat(codes[leaf, column])
             for lane in range(size):
-                value = columns[column, np.uint64(order[first + lane])]
-                code = (value - grid.low) * grid.scale
-                exact[first + lane, column] = value
-                codes[leaf, column, lane] = code
+                lanes[lane] = code = (rows[lane * width + column] - grid.low) * grid.scale
                 least = code if code < least else least
                 most = code if code > most else most
             if column < boxes.shape[1]:

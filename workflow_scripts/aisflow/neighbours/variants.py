@@ -5,14 +5,12 @@ Whatever is near a point in a variant's spaces is near it in the conditioning se
 neighbours there are listed once, as far as any variant needs them, and serve all.
 """
 
-from collections.abc import Iterator, Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
 from aisflow.neighbours.batch import Batch, batch_of, begin_group, finish_group, narrow
 from aisflow.neighbours.compiling import kernel
-from aisflow.neighbours.grid import Floats, grid_for
+from aisflow.neighbours.grid import Floats, Integers, grid_for
 from aisflow.neighbours.lanes import LANES, flat, keep_loops_rolled
 from aisflow.neighbours.shells import Shells, add_shell, centre_on, shells_for
 from aisflow.neighbours.tree import Tree, build_tree, tree_order
@@ -25,15 +23,16 @@ _DONE = -1
 
 
 def variant_counts(
-    shared: Floats, variants: Sequence[Floats], k: int, *, trial_length: int, theiler: int
-) -> Iterator[NDArray[np.int32]] | None:
-    """Return each variant's counts as [space, point], or None if the data crowd the grid.
+    shared: Floats, variants: Floats, k: int, *, trial_length: int, theiler: int
+) -> tuple[NDArray[np.int32], Integers] | None:
+    """Return counts as [variant, space, place] and each point's place; None for a crowded grid.
 
     `shared` is the conditioning set and then the target, as [column, point]. A point's radius is
     the distance to its k-th neighbour in these and the variant. The spaces are the conditioning set
     with the variant, alone, and with the target.
     """
-    n_points, grid, order = shared.shape[1], grid_for(shared, *variants), tree_order(shared[:-1])
+    n_points, grid = shared.shape[1], grid_for(shared, variants)
+    order = tree_order(shared[:-1], grid)
     tree = build_tree(shared, order, grid, trial_length, theiler)
     shells, batch = shells_for(tree), batch_of(variants, order, grid, k)
     for start in range(0, n_points, _CALL):
@@ -42,7 +41,7 @@ def variant_counts(
             return None
     places = np.empty_like(order)
     places[order] = np.arange(n_points)
-    return (counts.take(places, axis=1) for counts in batch.counts)
+    return batch.counts, places
 
 
 @kernel
