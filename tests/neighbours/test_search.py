@@ -67,6 +67,21 @@ def test_every_level_of_the_tree_is_searched(n_points):
     assert_exact(columns, 4, n_points, 5, points)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_tree_that_continues_that_of_a_part_is_exact(kind):
+    rng, trials = np.random.default_rng(0), {"trial_length": 1500, "theiler": 2}
+    columns, points = awkward(kind, (5, 6000), rng), rng.choice(6000, 100)
+    whole = search.Space(columns, part=search.Space(columns[2:], **trials), **trials)
+    expected = np.partition(spaces(columns, 1500, 2, points)[1], 3, axis=1)[:, 3]
+    np.testing.assert_array_equal(whole.kth_neighbours(4)[0][points], expected)
+
+
+def test_columns_may_lie_in_memory_in_any_order():
+    columns = np.asfortranarray(awkward("smooth", (9, 600), np.random.default_rng(0)))
+    assert_exact(columns[:3], 4, 600, 0)
+    assert_variants_exact(columns[:3], columns[3:], 4, 600, 0)
+
+
 def test_a_leaf_with_too_many_hits_to_keep_is_counted_afterwards():
     # The present follows the past, so neighbours are few, up to a stretch where it does not.
     rng = np.random.default_rng(0)

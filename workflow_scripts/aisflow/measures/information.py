@@ -6,6 +6,7 @@ Every measure is an embedding handed to one of these. Columns are [column, point
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache, partial
 from itertools import chain, groupby, islice
+from typing import TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,9 +24,14 @@ _DEPENDENT = 1e-12
 _MOST_VALUES = 1 << 22  # of the variants that share one search
 
 
+class Trials(TypedDict):
+    trial_length: int
+    theiler: int
+
+
 def ksg_mutual(columns: Floats, *, k: int, trial_length: int, theiler: int) -> Floats:
     """Estimate I(last column; the others) by algorithm 1 of Kraskov, Stögbauer and Grassberger."""
-    n_points, trials = columns.shape[1], {"trial_length": trial_length, "theiler": theiler}
+    n_points, trials = columns.shape[1], Trials(trial_length=trial_length, theiler=theiler)
     radii, in_others = Space(columns, **trials).kth_neighbours(k)
     in_last = count_on_line(columns[-1], radii, **trials)
     psi = _digamma_of_successor(n_points)
@@ -35,7 +41,7 @@ def ksg_mutual(columns: Floats, *, k: int, trial_length: int, theiler: int) -> F
 def ksg_blocks(x: Floats, y: Floats, given: Floats, *, k: int) -> Floats:
     """Estimate I(x; y | given) for unordered points and any widths; `given` may be empty."""
     n_points = x.shape[1]
-    trials = {"trial_length": n_points, "theiler": 0}
+    trials = Trials(trial_length=n_points, theiler=0)
     radii = Space(np.vstack([given, x, y]), **trials).kth_neighbours(k)[0]
 
     def neighbours(*blocks: Floats) -> Counts:
@@ -48,7 +54,7 @@ def ksg_blocks(x: Floats, y: Floats, given: Floats, *, k: int) -> Floats:
 
 
 def ksg_conditionals(
-    target: Floats, variants: Iterable[Floats], given: Floats, *, k: int, **trials: int
+    target: Floats, variants: Iterable[Floats], given: Floats, *, k: int, **trials: Unpack[Trials]
 ) -> Iterator[Floats]:
     """Estimate I(target; variant | given) for each variant, after Frenzel and Pompe (2007).
 
@@ -74,20 +80,21 @@ def ksg_conditionals(
             return (_conditional(k, *counts).take(found[1]) for counts in found[0])
         return map(alone, batch[:n_rows])
 
-    def of_one_column(columns: Iterator[Floats]) -> Iterator[Floats]:
+    def in_batches(columns: Iterator[Floats]) -> Iterator[Floats]:
         while len(first := list(islice(columns, fewest))) == fewest:
             yield from together(chain(first, columns))
         yield from map(alone, first)
 
     fewest, most = _batch_sizes(*given.shape)
     for width, alike in groupby(variants, len):
-        yield from (of_one_column if width == 1 else partial(map, alone))(alike)
+        yield from (in_batches if width == 1 and fewest <= most else partial(map, alone))(alike)
 
 
 def _batch_sizes(n_given: int, n_points: int) -> tuple[int, int]:
     """Return how many variants share a search: fewer are faster alone, more outgrow the caches."""
-    fewest = max(4, 80 // n_given**2)  # the fewer columns are given, the longer the shared lists
-    return fewest, max(fewest, np.clip(_MOST_VALUES // n_points // WIDTH, 1, 8) * WIDTH)
+    # How the shared lists grow. With one given column they soon cost more than any batch spares.
+    length = n_points ** (2 / (n_given + 2))
+    return 4 + int((length / 40) ** 2), min(max(_MOST_VALUES // n_points // WIDTH, 1), 8) * WIDTH
 
 
 def _conditional(k: int, with_sources: Counts, in_given: Counts, with_target: Counts) -> Floats:
@@ -99,7 +106,7 @@ def box_mutual(
     columns: Floats, *, width: float, trial_length: int, theiler: int
 ) -> tuple[Floats, float]:
     """Estimate I(last column; the others) with a box kernel; add the share of lone points."""
-    n_points, trials = columns.shape[1], {"trial_length": trial_length, "theiler": theiler}
+    n_points, trials = columns.shape[1], Trials(trial_length=trial_length, theiler=theiler)
     radii = np.full(n_points, np.nextafter(width, np.inf))  # boxes include their edge
     in_others, in_joint = Space(columns, **trials).count_within(radii)
     in_last = count_on_line(columns[-1], radii, **trials)

@@ -58,13 +58,11 @@ class Batch(NamedTuple):
 
 
 def batch_of(variants: Floats, order: Integers, grid: Grid, k: int) -> Batch:
-    """Lay out the variants in tree order. Of the room for the worst case little is touched."""
+    """Lay out the codes in tree order. Of the room for the worst case little is touched."""
     n_variants, n_points = len(variants), order.size
     n_groups, most_marks = -(-n_variants // WIDTH), WIDTH * (n_points + 1)
-    codes, lanes = (
-        aligned((n_groups, n_points, WIDTH), np.int16),
-        np.empty((WIDTH, n_points), np.int16),
-    )
+    codes = aligned((n_groups, n_points, WIDTH), np.int16)
+    lanes = np.empty((WIDTH, n_points), np.int16)
     for group, start in zip(codes, range(0, n_variants, WIDTH), strict=True):
         for lane, values in enumerate(variants[start : start + WIDTH]):
             lanes[lane] = (values - grid.low) * grid.scale
@@ -72,7 +70,7 @@ def batch_of(variants: Floats, order: Integers, grid: Grid, k: int) -> Batch:
         np.ascontiguousarray(lanes.T).take(order, axis=0, out=group, mode="clip")
     return Batch(
         k=k,
-        exact=variants,
+        exact=np.ascontiguousarray(variants),
         order=order,
         codes=codes,
         counts=np.empty((n_variants, 3, n_points), np.int32),
@@ -196,7 +194,8 @@ def _settle_radii(
         # A variant's values are in no cache. Mostly another column is clearly further apart.
         steps = abs(codes[other * WIDTH + lane] - codes[point * WIDTH + lane])
         matters = -int(steps + SLACK > flat(shells.marginal)[neighbour])
-        ends[2 * at], ends[2 * at + 1] = row + order[point] & matters, row + order[other] & matters
+        ends[2 * at] = (row + order[point]) & matters
+        ends[2 * at + 1] = (row + order[other]) & matters
         prefetch(batch.exact, ends[2 * at])
         prefetch(batch.exact, ends[2 * at + 1])
     for at in range(n_marks):

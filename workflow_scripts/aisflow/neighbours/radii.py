@@ -1,6 +1,6 @@
 """The distance to the k-th neighbour, for the 64 members of a leaf together.
 
-Other leaves are visited from near to far, each once for all members that reach it. Every point
+The leaves are visited from near to far, each once for all members that reach it. Every point
 within a member's limit is measured exactly, which narrows the limit for the leaves to come.
 """
 

@@ -34,11 +34,12 @@ class Space:
     ) -> None:
         """A `part` has some of the columns of the same points, and spares levels of the tree."""
         self._columns, self._trials = columns, (trial_length, theiler)
-        self._grid, self._trees = grid_for(columns), dict[Grid, Tree]()
-        earlier = (
-            () if part is None else (part._order, (len(part._columns) - 1) / (len(columns) - 1))
+        self._grid = grid_for(columns)
+        share = (len(part._columns) - 1) / (len(columns) - 1) if part else 0.0
+        self._order: Integers = tree_order(
+            columns[:-1], self._grid, part._order if part else None, share
         )
-        self._order = tree_order(columns[:-1], self._grid, *earlier)
+        self._trees: dict[Grid, Tree] = {}
 
     def kth_neighbours(self, k: int) -> tuple[Floats, Integers]:
         """Return the joint distances to the k-th neighbours, and the marginal counts within them.

@@ -36,7 +36,7 @@ def tree_order(
 
     An `earlier` order, made for a `share` of the columns, gives that share of the tree's levels.
     """
-    n_points = columns.shape[1]
+    columns, n_points = np.ascontiguousarray(columns), columns.shape[1]
     keys = np.arange(n_points) if earlier is None else earlier.copy()
     largest = n_points / (n_points / LANES) ** share
     index_bits = n_points.bit_length()
@@ -58,7 +58,7 @@ def build_tree(
     codes[-1] = 0
     leaf_boxes = _empty_boxes(n_leaves, n_split, grid)
     group_boxes = _empty_boxes(len(leaf_boxes), n_split, grid)
-    _arrange(columns, order, grid, exact, codes, leaf_boxes)
+    _arrange(np.ascontiguousarray(columns), order, grid, exact, codes, leaf_boxes)
     groups = np.arange(len(leaf_boxes))
     group_boxes[groups // LANES, :, 0, groups % LANES] = leaf_boxes[:, :, 0].min(axis=-1)
     group_boxes[groups // LANES, :, 1, groups % LANES] = leaf_boxes[:, :, 1].max(axis=-1)
@@ -169,7 +169,7 @@ def _arrange(
         first = leaf * LANES
         size = order.size - first if leaf == codes.shape[0] - 1 else LANES
         points, rows = flat(order[first:]), flat(exact[first:])
-        for lane in range(size):
+        for lane in range(size):  # the zeros first, as the values overwrite some
             store(exact, (first + lane + 1) * width - ROW, _fill_row(exact, 0))
             for column in range(n_columns):
                 rows[lane * width + column] = flat(columns)[column * order.size + points[lane]]

@@ -27,9 +27,9 @@ def variant_counts(
 ) -> tuple[NDArray[np.int32], Integers] | None:
     """Return counts as [variant, space, place] and each point's place; None for a crowded grid.
 
-    `shared` is the conditioning set and then the target, as [column, point]. A point's radius is
-    the distance to its k-th neighbour in these and the variant. The spaces are the conditioning set
-    with the variant, alone, and with the target.
+    `shared` is the conditioning set and then the target, as [column, point], and `variants` are
+    [variant, point]. A point's radius is the distance to its k-th neighbour in these and the
+    variant. The spaces are the conditioning set with the variant, alone, and with the target.
     """
     n_points, grid = shared.shape[1], grid_for(shared, variants)
     order = tree_order(shared[:-1], grid)
