@@ -26,10 +26,26 @@ from aisflow.neighbours.lanes import (
     store,
     vectors,
 )
-from aisflow.neighbours.marks import NARROW, classify, expand, keep_least, keep_least_lanes, mark
-from aisflow.neighbours.masks import below, count_bits, drop_lowest, lowest_bit, none_below
+from aisflow.neighbours.marks import (
+    NARROW,
+    classify,
+    expand,
+    insert,
+    keep_least,
+    keep_least_lanes,
+    mark,
+)
+from aisflow.neighbours.masks import (
+    any_below,
+    below,
+    count_bits,
+    drop_lowest,
+    lowest_bit,
+    nonzero,
+    opaque,
+)
 from aisflow.neighbours.shells import Shells
-from aisflow.neighbours.tree import Tree, in_whole_rows
+from aisflow.neighbours.tree import ROW, Tree, in_whole_rows
 
 # A group needs a list as long as its most isolated variant does, so it is only one cache line.
 WIDTH = NARROW
@@ -44,7 +60,7 @@ class Batch(NamedTuple):
     codes: Codes  # [group, point, lane]
     counts: NDArray[np.int32]  # [variant, space, point]
     least: Codes  # [group, k, lane]: the least joint grid distances so far
-    is_far: NDArray[np.int8]  # [new neighbour]
+    flags: NDArray[np.int32]  # [one of 64 neighbours or candidates]
     joint: Codes  # [new candidate, lane]
     neighbours: NDArray[np.int32]  # [group, candidate]: those that were near in some lane
     candidates: Codes  # [group, candidate, without the target or with it, lane]: their distances
@@ -53,6 +69,7 @@ class Batch(NamedTuple):
     ends: Integers  # [mark, point or neighbour]: offsets in `exact`, or zeros
     distances: Floats  # [mark, without the target or with it]
     tallies: Codes  # [lane]
+    ranks: Codes  # [lane]: of the k-th neighbour among the marked ones
     nearest: Floats  # [lane, k]
     radii: Floats  # [lane]
 
@@ -75,7 +92,7 @@ def batch_of(variants: Floats, order: Integers, grid: Grid, k: int) -> Batch:
         codes=codes,
         counts=np.empty((n_variants, 3, n_points), np.int32),
         least=aligned((n_groups, in_whole_rows(k), WIDTH), np.int16),
-        is_far=aligned((LANES,), np.int8),
+        flags=aligned((LANES,), np.int32),
         joint=aligned((LANES, WIDTH), np.int16),
         neighbours=np.empty((n_groups, n_points), np.int32),
         candidates=aligned((n_groups, n_points + 1 | 63, 2, WIDTH), np.int16),
@@ -84,6 +101,7 @@ def batch_of(variants: Floats, order: Integers, grid: Grid, k: int) -> Batch:
         ends=np.empty((most_marks, 2), np.int64),
         distances=np.empty((most_marks, 2)),
         tallies=aligned((WIDTH,), np.int16),
+        ranks=aligned((WIDTH,), np.int16),
         nearest=aligned((WIDTH, in_whole_rows(k)), np.float64),
         radii=np.empty(WIDTH),
     )
@@ -101,20 +119,27 @@ def begin_group(tree: Tree, batch: Batch, group: int) -> None:
 def narrow(shells: Shells, batch: Batch, point: int, group: int, begin: int, end: int) -> int:
     """Update the least distances from some new neighbours; return how far the list must reach."""
     keep_loops_rolled()
-    codes, flags = batch.codes[group], flat(batch.is_far)
+    codes, flags = batch.codes[group], flat(batch.flags)
     centre, n_candidates = _load(codes, point * WIDTH), flat(batch.n_candidates)[group]
+    least = batch.least[group]
+    a, b, c, d = (
+        _load(least, 0),
+        _load(least, WIDTH),
+        _load(least, 2 * WIDTH),
+        _load(least, 3 * WIDTH),
+    )
     while True:
         limits = plus(_kth(batch, group), _fill(batch.least, SLACK))
-        if begin >= end or flat(shells.floors)[begin // LANES] >= largest(limits):
+        if begin >= end or not any_below(_fill(least, flat(shells.floors)[begin // LANES]), limits):
             flat(batch.n_candidates)[group] = n_candidates
             return largest(limits)
         size, n_new = end - begin if end - begin < LANES else LANES, 0
         for at in range(0, size, 4):
-            flags[at] = _is_far(shells, codes, centre, limits, begin + at)
-            flags[at + 1] = _is_far(shells, codes, centre, limits, begin + at + 1)
-            flags[at + 2] = _is_far(shells, codes, centre, limits, begin + at + 2)
-            flags[at + 3] = _is_far(shells, codes, centre, limits, begin + at + 3)
-        near = below(load(batch.is_far, 0), 1) & filled(size, 0)
+            flags[at] = _is_near(shells, codes, centre, limits, begin + at)
+            flags[at + 1] = _is_near(shells, codes, centre, limits, begin + at + 1)
+            flags[at + 2] = _is_near(shells, codes, centre, limits, begin + at + 2)
+            flags[at + 3] = _is_near(shells, codes, centre, limits, begin + at + 3)
+        near = nonzero(load(batch.flags, 0)) & filled(size, 0)
         candidates = batch.candidates[group, n_candidates:]
         while near:
             neighbour, near = begin + lowest_bit(near), drop_lowest(near)
@@ -123,18 +148,23 @@ def narrow(shells: Shells, batch: Batch, point: int, group: int, begin: int, end
             joint = larger(gaps, _repeat(shells.joint, neighbour))
             store(candidates, 2 * n_new * WIDTH, larger(gaps, _repeat(shells.marginal, neighbour)))
             store(candidates, (2 * n_new + 1) * WIDTH, joint)
-            store(batch.joint, n_new * WIDTH, joint)
+            store(batch.joint, n_new * WIDTH, larger(d, joint))
+            a, b, c, d = insert(joint, a, b, c, d)
             flat(batch.neighbours[group])[n_candidates + n_new] = neighbour
             n_new += 1
-        keep_least_lanes(batch.least, group * batch.least[0].size, batch.joint, n_new)
+        store(least, 0, a)
+        store(least, WIDTH, b)
+        store(least, 2 * WIDTH, c)
+        store(least, 3 * WIDTH, d)
+        keep_least_lanes(least, ROW, batch.joint, n_new)
         n_candidates, begin = n_candidates + n_new, begin + size
 
 
 @inlined
-def _is_far(shells: Shells, codes: Codes, centre: Any, limits: Any, neighbour: int) -> int:
-    """Return one if a neighbour is beyond the limits in all lanes, else zero."""
+def _is_near(shells: Shells, codes: Codes, centre: Any, limits: Any, neighbour: int) -> int:
+    """Return zero if a neighbour is beyond the limits in all lanes."""
     gaps = gap(centre, _load(codes, np.int64(flat(shells.offsets)[neighbour])))
-    return none_below(larger(gaps, _repeat(shells.marginal, neighbour)), limits)
+    return any_below(larger(gaps, _repeat(shells.marginal, neighbour)), limits)
 
 
 @inlined
@@ -154,14 +184,14 @@ def _tally_clear_cases(shells: Shells, batch: Batch, point: int, group: int, n_l
     kth, tallies, slack = _kth(batch, group), _fill(batch.least, 0), _fill(batch.least, SLACK)
     candidates, n_candidates, n_marks = batch.candidates[group], batch.n_candidates[group], 0
     for begin in range(0, n_candidates, LANES):
-        clear, stop = -1, begin + LANES if begin + LANES < n_candidates else n_candidates
-        for at in range(begin, stop):
-            room = _room(candidates, at, kth)
+        size = n_candidates - begin if n_candidates - begin < LANES else LANES
+        for at in range(size):
+            room = _room(candidates, begin + at, kth)
             tallies = plus(tallies, ones_below(_fill(batch.least, SLACK - 1), room))
-            clear = (clear << 1) + none_below(gap(room, _fill(batch.least, 0)), slack)
-        close = ~clear
+            flat(batch.flags)[at] = any_below(gap(room, _fill(batch.least, 0)), slack)
+        close = nonzero(load(batch.flags, 0)) & filled(size, 0)
         while close:
-            at, close = stop - 1 - lowest_bit(close), drop_lowest(close)
+            at, close = begin + lowest_bit(close), drop_lowest(close)
             lanes = below(gap(_room(candidates, at, kth), _fill(batch.least, 0)), slack)
             neighbour = flat(batch.neighbours[group])[at]
             n_marks = mark(batch.marks, n_marks, neighbour, 0, lanes & (1 << n_lanes) - 1)
@@ -184,6 +214,7 @@ def _settle_radii(
     keep_loops_rolled()
     marks, distances, values = flat(batch.marks), flat(batch.distances), flat(batch.exact)
     codes, order, ends = flat(batch.codes[group]), flat(batch.order), flat(batch.ends)
+    own = order[point]
     for rank in range(batch.nearest.size):
         flat(batch.nearest)[rank] = np.inf
     for at in range(n_marks):
@@ -193,8 +224,8 @@ def _settle_radii(
         prefetch(tree.exact, other * tree.exact.shape[1])
         # A variant's values are in no cache. Mostly another column is clearly further apart.
         steps = abs(codes[other * WIDTH + lane] - codes[point * WIDTH + lane])
-        matters = -int(steps + SLACK > flat(shells.marginal)[neighbour])
-        ends[2 * at] = (row + order[point]) & matters
+        matters = opaque(-int(steps + SLACK > flat(shells.marginal)[neighbour]))
+        ends[2 * at] = (row + own) & matters
         ends[2 * at + 1] = (row + order[other]) & matters
         prefetch(batch.exact, ends[2 * at])
         prefetch(batch.exact, ends[2 * at + 1])
@@ -206,11 +237,15 @@ def _settle_radii(
     for at in range(n_marks):
         keep_least(batch.nearest, marks[2 * at], batch.distances, 2 * at + 1)
 
-    least = flat(batch.least[group])
+    ranks, nearer = (
+        _fill(batch.least, batch.k - 1),
+        minus(_kth(batch, group), _fill(batch.least, SLACK - 1)),
+    )
+    for rank in range(batch.k - 1):
+        ranks = minus(ranks, ones_below(_load(batch.least[group], rank * WIDTH), nearer))
+    store(batch.ranks, 0, ranks)
     for lane in range(WIDTH):
-        rank, kth = batch.k - 1, least[(batch.k - 1) * WIDTH + lane]
-        for nearer in range(batch.k - 1):
-            rank -= least[nearer * WIDTH + lane] <= kth - SLACK
+        rank = flat(batch.ranks)[lane]
         flat(batch.radii)[lane] = flat(batch.nearest)[lane * batch.nearest.shape[1] + rank]
     for at in range(n_marks):
         flat(batch.tallies)[marks[2 * at]] += distances[2 * at] < flat(batch.radii)[marks[2 * at]]

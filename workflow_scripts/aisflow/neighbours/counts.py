@@ -2,6 +2,7 @@
 
 from aisflow.neighbours.compiling import inlined
 from aisflow.neighbours.distances import (
+    all_eligible,
     eligible,
     exact_distances,
     exactly_below,
@@ -51,9 +52,9 @@ def _count_clear_cases(tree: Tree, scratch: Scratch, home: int, n_near: int) -> 
     tallies, n_marks = flat(scratch.tallies), 0
     for at in range(n_near):
         leaf, members = flat(scratch.pairs)[2 * at], flat(scratch.pairs)[2 * at + 1]
+        is_plain = all_eligible(tree, home, leaf)
         while members:
             member, members = lowest_bit(members), drop_lowest(members)
-            allowed = eligible(tree, home, member, leaf)
             inner, band = repeat(scratch.inner, member), repeat(scratch.bands, member)
             if is_exact(tree.codes):
                 inside = exactly_below(tree, home, member, leaf, n_marginal, scratch.inner)
@@ -64,7 +65,10 @@ def _count_clear_cases(tree: Tree, scratch: Scratch, home: int, n_near: int) -> 
                 marginal = leaf_distances(tree, home, member, leaf, n_marginal)
                 last = last_distances(tree, home, member, leaf)
                 inside, in_joint, close = classify(marginal, last, inner, band)
-            tallies[member] += count_bits(inside & allowed)
-            tallies[LANES + member] += count_bits(in_joint & allowed)
-            n_marks = mark(scratch.marks, n_marks, leaf, member, close & allowed)
+            if not is_plain:
+                allowed = eligible(tree, home, member, leaf)
+                inside, in_joint, close = inside & allowed, in_joint & allowed, close & allowed
+            tallies[member] += count_bits(inside)
+            tallies[LANES + member] += count_bits(in_joint)
+            n_marks = mark(scratch.marks, n_marks, leaf, member, close)
     return n_marks

@@ -5,6 +5,7 @@ A point is given as its leaf, `home`, and its lane there, `member`.
 
 from typing import Any
 
+from aisflow.neighbours.columns import largest_difference, largest_gap, largest_outside
 from aisflow.neighbours.compiling import inlined
 from aisflow.neighbours.grid import Codes, Integers
 from aisflow.neighbours.lanes import (
@@ -72,20 +73,16 @@ def copy_box(tree: Tree, leaf: int, box: Codes) -> None:
 
 
 def _reaching_of(width: int) -> Any:
-    load, repeat, fill = vectors(width)
+    (load, _, fill), outside = vectors(width), largest_outside(width)
 
     @inlined
     def reaching(tree: Tree, home: int, leaf: int, limits: Codes) -> int:
         keep_loops_rolled()
         boxes, at, mask = tree.leaf_boxes, _box_offset(tree, leaf), 0
+        members = home * tree.codes.shape[1] * LANES
         for lane in range(0, LANES, width):
-            distance = fill(limits, 0)
-            for column in range(boxes.shape[1]):
-                codes = load(tree.codes, (home * tree.codes.shape[1] + column) * LANES + lane)
-                low = at + 2 * column * LANES
-                distance = larger(distance, minus(repeat(boxes, low), codes))
-                distance = larger(distance, minus(codes, repeat(boxes, low + LANES)))
-            mask |= below(distance, load(limits, lane)) << lane
+            distance = outside(boxes, at, tree.codes, members + lane, boxes.shape[1])
+            mask |= below(larger(distance, fill(limits, 0)), load(limits, lane)) << lane
         return mask
 
     return reaching
@@ -108,25 +105,7 @@ def _box_offset(tree: Tree, leaf: int) -> int:
     return (leaf & -LANES) * tree.leaf_boxes.shape[1] * 2 + (leaf & LANES - 1)
 
 
-def _distances_of(width: int) -> Any:
-    load, repeat, _ = vectors(width)
-
-    @inlined
-    def distances(codes: Codes, query: int, points: int, end: int) -> Any:
-        keep_loops_rolled()
-        # Counting up to zero, and subtracting straight from memory, takes fewest instructions.
-        query, points, at = query + end * LANES, points + end * LANES, -end * LANES
-        distance = gap(repeat(codes, query + at), load(codes, points + at))
-        at += LANES
-        while at:
-            distance = larger(distance, gap(repeat(codes, query + at), load(codes, points + at)))
-            at += LANES
-        return distance
-
-    return distances
-
-
-_whole_leaf, _half_leaf = _distances_of(LANES), _distances_of(_HALF)
+_whole_leaf, _half_leaf = largest_gap(LANES), largest_gap(_HALF)
 
 
 @inlined
@@ -136,9 +115,9 @@ def leaf_distances(tree: Tree, home: int, member: int, leaf: int, end: int) -> A
     codes, size = tree.codes, tree.codes.shape[1] * LANES
     query, points = home * size + member, leaf * size
     if is_exact(codes):
-        first_half = _half_leaf(codes, query, points, end)
-        return joined(first_half, _half_leaf(codes, query, points + _HALF, end))
-    return _whole_leaf(codes, query, points, end)
+        first_half = _half_leaf(codes, query, codes, points, end)
+        return joined(first_half, _half_leaf(codes, query, codes, points + _HALF, end))
+    return _whole_leaf(codes, query, codes, points, end)
 
 
 @inlined
@@ -147,7 +126,9 @@ def exactly_below(tree: Tree, home: int, member: int, leaf: int, end: int, limit
     keep_loops_rolled()
     size, limit, mask = tree.codes.shape[1] * LANES, flat(limits)[member], 0
     for lane in range(0, LANES, _HALF):
-        distances = _half_leaf(tree.codes, home * size + member, leaf * size + lane, end)
+        distances = _half_leaf(
+            tree.codes, home * size + member, tree.codes, leaf * size + lane, end
+        )
         mask |= below(distances, limit) << lane
     return mask
 
@@ -173,14 +154,10 @@ def in_windows(tree: Tree, windows: Codes, member: int, leaf: int, end: int) -> 
     That is for integer codes only: one beyond a window's end wraps round to far before its start.
     """
     keep_loops_rolled()
-    codes, ends, at = tree.codes, member + end * LANES, -end * LANES
-    points = (leaf * codes.shape[1] + end) * LANES
-    offset = minus(repeat(windows, ends + at), load(codes, points + at))
-    at += LANES
-    while at:
-        offset = larger(offset, minus(repeat(windows, ends + at), load(codes, points + at)))
-        at += LANES
-    return below(offset, repeat(windows, ends))
+    offsets = largest_difference(
+        windows, member, tree.codes, leaf * tree.codes.shape[1] * LANES, end
+    )
+    return below(offsets, repeat(windows, member + end * LANES))
 
 
 @inlined
@@ -199,6 +176,12 @@ def eligible(tree: Tree, home: int, member: int, leaf: int) -> int:
         apart = gap(repeat(tree.clock, home * LANES + member), load(tree.clock, leaf * LANES))
         excluded = below(apart, tree.theiler + 1)
     return filled(tree.exact.shape[0], leaf) & ~excluded
+
+
+@inlined
+def all_eligible(tree: Tree, home: int, leaf: int) -> bool:
+    """Can every point of a leaf be a neighbour of every member? That spares `eligible`."""
+    return (tree.theiler == 0) & (leaf != home) & (leaf != tree.codes.shape[0] - 1)
 
 
 @inlined

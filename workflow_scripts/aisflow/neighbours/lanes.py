@@ -6,6 +6,7 @@ Offsets count elements from the start of a C-contiguous array, and are not check
 """
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -44,15 +45,27 @@ def _address(builder: Any, data: Any, offset: Any, kind: Any) -> Any:
     return builder.bitcast(start, kind.as_pointer())
 
 
-def _read(builder: Any, data: Any, offset: Any, lanes: Lanes) -> Any:
+def emit_load(builder: Any, data: Any, offset: Any, lanes: Lanes) -> Any:
     return builder.load(_address(builder, data, offset, lanes.vector), align=1, typ=lanes.vector)
 
 
-def _minus(builder: Any, a: Any, b: Any) -> Any:
+def emit_repeat(builder: Any, data: Any, offset: Any, lanes: Lanes) -> Any:
+    element = lanes.vector.element
+    value = builder.load(builder.gep(data, [offset], source_etype=element), typ=element)
+    return splat(builder, value, lanes.vector)
+
+
+def emit_gap(builder: Any, a: Any, b: Any) -> Any:
+    if is_float(a):
+        return call(builder, "fabs", a.type, builder.fsub(a, b))
+    return call(builder, "abs", a.type, builder.sub(a, b), ir.IntType(1)(0))
+
+
+def emit_minus(builder: Any, a: Any, b: Any) -> Any:
     return builder.fsub(a, b) if is_float(a) else builder.sub(a, b)
 
 
-def _extreme(builder: Any, relation: str, a: Any, b: Any) -> Any:
+def emit_extreme(builder: Any, relation: str, a: Any, b: Any) -> Any:
     name = {"<": "min", ">": "max"}[relation]
     if not is_float(a):
         return call(builder, f"s{name}", a.type, a, b)
@@ -87,19 +100,13 @@ def vectors(width: int) -> tuple[Any, Any, Any]:
     def load(_: Any, array: Any, offset: Any) -> Any:
         """Read the vector that starts at an offset."""
         lanes = Lanes(array.dtype, width)
-        return emits(lanes(array, types.int64), lambda b, data, at: _read(b, data, at, lanes))
+        return emits(lanes(array, types.int64), partial(emit_load, lanes=lanes))
 
     @intrinsic
     def repeat(_: Any, array: Any, offset: Any) -> Any:
         """Put the element at an offset into every lane."""
         lanes = Lanes(array.dtype, width)
-        element = lanes.vector.element
-
-        def emit(builder: Any, data: Any, offset: Any) -> Any:
-            value = builder.load(builder.gep(data, [offset], source_etype=element), typ=element)
-            return splat(builder, value, lanes.vector)
-
-        return emits(lanes(array, types.int64), emit)
+        return emits(lanes(array, types.int64), partial(emit_repeat, lanes=lanes))
 
     @intrinsic
     def fill(_: Any, like: Any, value: Any) -> Any:
@@ -130,7 +137,7 @@ def plus(_: Any, a: Any, b: Any) -> Any:
 
 @intrinsic
 def minus(_: Any, a: Any, b: Any) -> Any:
-    return emits(a(a, a), _minus)
+    return emits(a(a, a), emit_minus)
 
 
 @intrinsic
@@ -159,23 +166,17 @@ def prefetch(_: Any, array: Any, offset: Any) -> Any:
 @intrinsic
 def gap(_: Any, a: Any, b: Any) -> Any:
     """Return abs(a - b)."""
-
-    def emit(builder: Any, a: Any, b: Any) -> Any:
-        if is_float(a):
-            return call(builder, "fabs", a.type, builder.fsub(a, b))
-        return call(builder, "abs", a.type, builder.sub(a, b), ir.IntType(1)(0))
-
-    return emits(a(a, a), emit)
+    return emits(a(a, a), emit_gap)
 
 
 @intrinsic
 def larger(_: Any, a: Any, b: Any) -> Any:
-    return emits(a(a, a), lambda builder, a, b: _extreme(builder, ">", a, b))
+    return emits(a(a, a), lambda builder, a, b: emit_extreme(builder, ">", a, b))
 
 
 @intrinsic
 def smaller(_: Any, a: Any, b: Any) -> Any:
-    return emits(a(a, a), lambda builder, a, b: _extreme(builder, "<", a, b))
+    return emits(a(a, a), lambda builder, a, b: emit_extreme(builder, "<", a, b))
 
 
 @intrinsic
@@ -185,7 +186,7 @@ def largest(_: Any, vector: Any) -> Any:
     def emit(builder: Any, vector: Any) -> Any:
         while (half := vector.type.count // 2) > 0:
             low, high = (list(range(start, start + half)) for start in (0, half))
-            vector = _extreme(
+            vector = emit_extreme(
                 builder, ">", shuffled(builder, vector, low), shuffled(builder, vector, high)
             )
         return builder.extract_element(vector, INDEX(0))

@@ -81,23 +81,33 @@ def keep_least(least: Floats, row: int, values: Floats, index: int) -> None:
             return
 
 
+@inlined
+def insert(new: Any, a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any, Any, Any]:
+    """Put a vector among four that ascend in every lane. The largest drops out."""
+    return (
+        smaller(a, new),
+        smaller(b, larger(a, new)),
+        smaller(c, larger(b, new)),
+        smaller(d, larger(c, new)),
+    )
+
+
 def _keeping_least_of(n_lanes: int) -> Any:
     load, _, _ = vectors(n_lanes)
 
     @inlined
-    def keep(least: Codes, start: int, distances: Codes, n_rows: int) -> None:
+    def keep(least: Codes, first: int, distances: Codes, n_rows: int) -> None:
         keep_loops_rolled()
-        n_ranks, width = least.shape[-2:]
-        for rank in range(0, n_ranks, ROW):
+        width = least.shape[1]
+        for rank in range(first, least.shape[0], ROW):
             for lane in range(0, width, n_lanes):
-                at = start + rank * width + lane
+                at = rank * width + lane
                 a, b = load(least, at), load(least, at + width)
                 c, d = load(least, at + 2 * width), load(least, at + 3 * width)
                 for row in range(n_rows):
                     new = load(distances, row * width + lane)
                     store(distances, row * width + lane, larger(d, new))
-                    d, c = smaller(d, larger(c, new)), smaller(c, larger(b, new))
-                    b, a = smaller(b, larger(a, new)), smaller(a, new)
+                    a, b, c, d = insert(new, a, b, c, d)
                 store(least, at, a)
                 store(least, at + width, b)
                 store(least, at + 2 * width, c)
@@ -110,13 +120,13 @@ _keep_least_codes, _keep_least_floats = _keeping_least_of(NARROW), _keeping_leas
 
 
 @inlined
-def keep_least_lanes(least: Codes, start: int, distances: Codes, n_rows: int) -> None:
-    """Do the same in every lane of `least[start:]`, [rank, lane], with rows of `distances`.
+def keep_least_lanes(least: Codes, first: int, distances: Codes, n_rows: int) -> None:
+    """Do the same in every lane of `least[first:]`, [rank, lane], with rows of `distances`.
 
     Four ranks at a time stay in registers. What drops out of them overwrites the distances.
     """
     keep_loops_rolled()
     if is_exact(least):
-        _keep_least_floats(least, start, distances, n_rows)
+        _keep_least_floats(least, first, distances, n_rows)
     else:
-        _keep_least_codes(least, start, distances, n_rows)
+        _keep_least_codes(least, first, distances, n_rows)

@@ -8,6 +8,7 @@ from numba import types
 
 from aisflow.neighbours.compiling import compiles_for
 from aisflow.neighbours.emitting import (
+    INDEX,
     MASK,
     Lanes,
     call,
@@ -23,10 +24,20 @@ from aisflow.neighbours.lanes import LANES
 _AVX_FLOATS = 4
 
 
-def _as_mask(builder: Any, flags: Any) -> Any:
-    mask = builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), MASK)
-    # No instruction. It stops LLVM from turning masks back into vectors, bit by bit.
+def _opaque(builder: Any, mask: Any) -> Any:
     return builder.asm(ir.FunctionType(MASK, [MASK]), "", "=r,0", [mask], side_effect=False)
+
+
+@intrinsic
+def opaque(_: Any, mask: Any) -> Any:
+    """No instruction. It stops LLVM from turning a mask into branches, or back into a vector."""
+    return emits(types.int64(types.int64), _opaque)
+
+
+def _as_mask(builder: Any, flags: Any) -> Any:
+    return _opaque(
+        builder, builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), MASK)
+    )
 
 
 def _floats_below(builder: Any, vector: Any, limit: Any) -> Any:
@@ -56,16 +67,22 @@ def below(_: Any, vector: Any, limit: Any) -> Any:
 
 
 @intrinsic
-def none_below(_: Any, vector: Any, limit: Any) -> Any:
-    """Return one if no lane is less than the limit's, else zero. That takes less than a mask."""
+def nonzero(_: Any, integers: Any) -> Any:
+    """Return the mask of the lanes that are not zero."""
+    return emits(types.int64(integers), lambda b, v: _as_mask(b, compared(b, "!=", v, MASK(0))))
+
+
+@intrinsic
+def any_below(_: Any, vector: Any, limit: Any) -> Any:
+    """Return zero if no lane is less than the limit's. Before AVX-512 that is less than a mask."""
 
     def emit(builder: Any, vector: Any, limit: Any) -> Any:
-        flags = builder.bitcast(
-            compared(builder, "<", vector, limit), ir.IntType(vector.type.count)
-        )
-        return builder.zext(builder.icmp_unsigned("==", flags, flags.type(0)), MASK)
+        flags = builder.bitcast(compared(builder, "<", vector, limit), INDEX)
+        if compiles_for("avx512bw"):
+            return flags
+        return builder.zext(builder.icmp_unsigned("!=", flags, INDEX(0)), INDEX)
 
-    return emits(types.int64(vector, vector), emit)
+    return emits(types.int32(vector, vector), emit)
 
 
 @intrinsic

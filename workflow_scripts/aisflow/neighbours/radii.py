@@ -8,6 +8,7 @@ import numpy as np
 
 from aisflow.neighbours.compiling import inlined
 from aisflow.neighbours.distances import (
+    all_eligible,
     eligible,
     exact_distances,
     exactly_below,
@@ -91,13 +92,15 @@ def _mark(tree: Tree, scratch: Scratch, home: int, n_near: int, n_columns: int) 
     n_marks = 0
     for at in range(n_near):
         leaf, members = flat(scratch.pairs)[2 * at], flat(scratch.pairs)[2 * at + 1]
+        is_plain = all_eligible(tree, home, leaf)
         while members:
             member, members = lowest_bit(members), drop_lowest(members)
             if is_exact(tree.codes):
                 near = exactly_below(tree, home, member, leaf, n_columns, scratch.outer)
             else:
                 near = in_windows(tree, scratch.windows, member, leaf, n_columns)
-            near &= eligible(tree, home, member, leaf)
+            if not is_plain:
+                near &= eligible(tree, home, member, leaf)
             n_marks = mark(scratch.marks, n_marks, leaf, member, near)
     return n_marks
 

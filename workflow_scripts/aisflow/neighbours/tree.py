@@ -8,11 +8,14 @@ from numpy.typing import NDArray
 from aisflow.neighbours.compiling import inlined, kernel
 from aisflow.neighbours.grid import Codes, Floats, Grid, Integers, code_type
 from aisflow.neighbours.lanes import LANES, aligned, flat, keep_loops_rolled, store, vectors
+from aisflow.neighbours.masks import below, can_compress, compressed, count_bits
 
 GROUP = LANES * LANES
 ROW = 4  # float64 coordinates that are compared at once
 _SAMPLE = 32  # points from which a node's widest column is judged
 _DEPTH = 64
+_KEYS = 8  # that are partitioned at once
+_load_keys, _, _ = vectors(_KEYS)
 _, _, _fill_row = vectors(ROW)
 
 
@@ -38,10 +41,19 @@ def tree_order(
     """
     columns, n_points = np.ascontiguousarray(columns), columns.shape[1]
     keys = np.arange(n_points) if earlier is None else earlier.copy()
-    largest = n_points / (n_points / LANES) ** share
+    unsplit = n_points / (n_points / LANES) ** share
     index_bits = n_points.bit_length()
     scale = grid.scale / grid.far * 2.0 ** (62 - index_bits)
-    _split(columns, grid.low, scale, index_bits, largest, keys, np.empty(_DEPTH, np.int64))
+    _split(
+        columns,
+        grid.low,
+        scale,
+        index_bits,
+        unsplit,
+        keys,
+        np.empty(n_points + _KEYS, np.int64),
+        np.empty(_DEPTH, np.int64),
+    )
     keys &= (1 << index_bits) - 1
     return keys
 
@@ -88,11 +100,12 @@ def _split(
     low: float,
     scale: float,
     index_bits: int,
-    largest: float,
+    unsplit: float,
     keys: Integers,
+    spare: Integers,
     stops: Integers,
 ) -> None:
-    """Halve nodes until they are leaves; those above `largest` points are halved already.
+    """Halve nodes until they are leaves; those above `unsplit` points are halved already.
 
     A key is a coordinate above, a point's index below.
     """
@@ -107,12 +120,12 @@ def _split(
         # Whole groups and whole leaves go left, so that only the last of each is partly empty.
         unit = GROUP if stop - start > GROUP else LANES
         middle = start + (stop - start + unit) // (2 * unit) * unit
-        if stop - start <= largest:
+        if stop - start <= unsplit:
             values = flat(columns[_widest_column(columns, keys, index_mask, start, stop)])
             for at in range(start, stop):
                 point = flat(keys)[at] & index_mask
                 flat(keys)[at] = np.int64((values[point] - low) * scale) << index_bits | point
-            _select(keys, start, stop, middle)
+            _select(keys, spare, start, stop, middle)
         depth += 1
         stops[depth] = middle
 
@@ -135,7 +148,7 @@ def _widest_column(columns: Floats, keys: Integers, index_mask: int, start: int,
 
 
 @inlined
-def _select(keys: Integers, start: int, stop: int, middle: int) -> None:
+def _select(keys: Integers, spare: Integers, start: int, stop: int, middle: int) -> None:
     """Move the least keys, which are all different, before `middle`: a branch-free quickselect."""
     state = start + stop
     while start < middle < stop:
@@ -147,16 +160,30 @@ def _select(keys: Integers, start: int, stop: int, middle: int) -> None:
         c = keys[stop - 1]
         lower, upper = (a, b) if a < b else (b, a)
         pivot = lower if c < lower else upper if c > upper else c
-        border = start
-        for at in range(start, stop):
-            key = keys[np.uint64(at)]
-            keys[np.uint64(at)] = keys[np.uint64(border)]
-            keys[np.uint64(border)] = key
-            border += key < pivot + (state >> 16 & 1)
+        border = _partition(keys, spare, start, stop, pivot + (state >> 16 & 1))
         if border <= middle:
             start = border
         else:
             stop = border
+
+
+@inlined
+def _partition(keys: Integers, spare: Integers, start: int, stop: int, pivot: int) -> int:
+    """Move the keys below the pivot to the front; return where they end."""
+    keep_loops_rolled()
+    at = border = start
+    while can_compress() and at + _KEYS <= stop:
+        some = _load_keys(keys, at)
+        lower = below(some, pivot)
+        store(keys, border, compressed(some, lower))
+        store(spare, at - border, compressed(some, ~lower))
+        at, border = at + _KEYS, border + count_bits(lower)
+    while at < stop:
+        flat(keys)[border] = flat(spare)[at - border] = key = flat(keys)[at]
+        at, border = at + 1, border + (key < pivot)
+    for at in range(stop - border):
+        flat(keys)[border + at] = flat(spare)[at]
+    return border
 
 
 @kernel

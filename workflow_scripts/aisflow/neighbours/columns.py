@@ -1,0 +1,88 @@
+"""The largest of a term over the columns of a leaf: the innermost loops of every search.
+
+A loop over a few columns spends a third of its instructions on counting. So the last columns are
+written out, and a jump table enters that code at the right one: one compilation serves every dim.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import types
+from numba.core import cgutils
+
+from aisflow.neighbours.emitting import MASK, Lanes, emits, intrinsic
+from aisflow.neighbours.lanes import (
+    LANES,
+    emit_extreme,
+    emit_gap,
+    emit_load,
+    emit_minus,
+    emit_repeat,
+)
+
+_WRITTEN_OUT = 12
+
+
+def _largest_of(term: Callable[..., Any], n_values: int, width: int) -> Any:
+    """Return a function of `(values, offset, codes, offset, n_columns)`.
+
+    In each column, `term` gets `width` lanes of the codes and `n_values` repeated values. Like
+    codes, values lie LANES apart.
+    """
+
+    @intrinsic
+    def largest(_: Any, values: Any, at: Any, codes: Any, first: Any, n_columns: Any) -> Any:
+        lanes = Lanes(codes.dtype, width)
+
+        def emit(builder: Any, values: Any, at: Any, codes: Any, first: Any, n_columns: Any) -> Any:
+            values, codes = builder.gep(values, [at]), builder.gep(codes, [first])
+
+            def of_column(column: Any) -> Any:
+                start = builder.mul(column, MASK(n_values * LANES))
+                places = (builder.add(start, MASK(n * LANES)) for n in range(n_values))
+                repeated = [emit_repeat(builder, values, place, lanes) for place in places]
+                loaded = emit_load(builder, codes, builder.mul(column, MASK(LANES)), lanes)
+                return term(builder, *repeated, loaded)
+
+            def include(column: Any) -> None:
+                builder.store(
+                    emit_extreme(builder, ">", builder.load(most), of_column(column)), most
+                )
+
+            most = cgutils.alloca_once_value(builder, of_column(MASK(0)))
+            many = builder.append_basic_block()
+            table = builder.switch(n_columns, many)
+            builder.position_at_end(many)
+            with cgutils.for_range(builder, n_columns, MASK(_WRITTEN_OUT)) as loop:
+                include(loop.index)
+            for column in reversed(range(_WRITTEN_OUT)):
+                entry = builder.append_basic_block()
+                table.add_case(MASK(column + 1), entry)
+                builder.branch(entry)
+                builder.position_at_end(entry)
+                if column:
+                    include(MASK(column))
+            return builder.load(most)
+
+        return emits(lanes(values, types.int64, codes, types.int64, types.int64), emit)
+
+    return largest
+
+
+def _outside(builder: Any, low: Any, high: Any, codes: Any) -> Any:
+    return emit_extreme(
+        builder, ">", emit_minus(builder, low, codes), emit_minus(builder, codes, high)
+    )
+
+
+def largest_gap(width: int) -> Any:
+    """The distances from a point."""
+    return _largest_of(emit_gap, 1, width)
+
+
+def largest_outside(width: int) -> Any:
+    """The distances from a box, given as low and high; negative within it."""
+    return _largest_of(_outside, 2, width)
+
+
+largest_difference = _largest_of(emit_minus, 1, LANES)
