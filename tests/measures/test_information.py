@@ -8,13 +8,13 @@ from aisflow.measures.information import ksg_blocks, ksg_conditionals
 @pytest.fixture
 def batches(monkeypatch):
     """The number of variants in each shared search."""
-    sizes, search = [], information.variant_counts
+    sizes, search = [], information.variant_information
 
     def noted(shared, variants, *arguments, **trials):
         sizes.append(len(variants))
         return search(shared, variants, *arguments, **trials)
 
-    monkeypatch.setattr(information, "variant_counts", noted)
+    monkeypatch.setattr(information, "variant_information", noted)
     return sizes
 
 

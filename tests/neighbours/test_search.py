@@ -8,7 +8,7 @@ from aisflow.neighbours.grid import EXACT, grid_for
 from aisflow.neighbours.line import count_on_line
 from aisflow.neighbours.prediction import prediction_errors
 from aisflow.neighbours.tree import build_tree, tree_order
-from aisflow.neighbours.variants import variant_counts
+from aisflow.neighbours.variants import variant_information
 from support import brute_force
 from support.awkward_signals import KINDS, awkward
 
@@ -76,6 +76,15 @@ def test_a_tree_that_continues_that_of_a_part_is_exact(kind):
     np.testing.assert_array_equal(whole.kth_neighbours(4)[0][points], expected)
 
 
+@pytest.mark.parametrize("codes", ["integers", "exact"])
+def test_every_number_of_columns_is_exact(codes, monkeypatch):
+    """Up to 12 columns are written out, and the others are looped over."""
+    if codes == "exact":
+        monkeypatch.setattr(search, "grid_for", lambda _: EXACT)
+    for n_columns in [*range(2, 17), 65]:
+        assert_exact(np.random.default_rng(n_columns).normal(size=(n_columns, 300)), 4, 300, 0)
+
+
 def test_columns_may_lie_in_memory_in_any_order():
     columns = np.asfortranarray(awkward("smooth", (9, 600), np.random.default_rng(0)))
     assert_exact(columns[:3], 4, 600, 0)
@@ -112,14 +121,15 @@ def patient(monkeypatch):
 
 
 def assert_variants_exact(shared, variants, k, length, theiler, points=None):
-    found, places = variant_counts(shared, variants, k, trial_length=length, theiler=theiler)
+    terms = np.random.default_rng(0).random(shared.shape[1])  # so that any wrong count shows
+    found = variant_information(shared, variants, k, terms, trial_length=length, theiler=theiler)
     points = np.arange(shared.shape[1]) if points is None else points
     given, with_target = spaces(shared, length, theiler, points)
-    for variant, counts in zip(variants, found, strict=True):
+    for variant, local in zip(variants, found, strict=True):
         apart = np.abs(variant[points, None] - variant)
         radii = np.partition(np.maximum(with_target, apart), k - 1, axis=1)[:, [k - 1]]
-        expected = [(d < radii).sum(1) for d in (np.maximum(given, apart), given, with_target)]
-        np.testing.assert_array_equal(counts[:, places[points]], expected)
+        a, b, c = (terms[(d < radii).sum(1)] for d in (given, with_target, given.clip(apart)))
+        np.testing.assert_array_equal(local[points], terms[k - 1] + a - b - c)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -140,7 +150,8 @@ def test_variants_reach_beyond_one_group_of_leaves():
 
 def test_crowded_variants_are_given_up():
     columns = awkward("jittered ties", (6, 5000), np.random.default_rng(0))
-    assert variant_counts(columns[:2], columns[2:], 4, trial_length=5000, theiler=0) is None
+    terms, trials = np.zeros(5000), {"trial_length": 5000, "theiler": 0}
+    assert variant_information(columns[:2], columns[2:], 4, terms, **trials) is None
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -15,7 +15,7 @@ from aisflow.measures.embedding import Floats
 from aisflow.neighbours.batch import WIDTH
 from aisflow.neighbours.line import count_on_line
 from aisflow.neighbours.search import Space
-from aisflow.neighbours.variants import variant_counts
+from aisflow.neighbours.variants import variant_information
 
 Counts = NDArray[np.integer]
 
@@ -76,9 +76,8 @@ def ksg_conditionals(
         batch, n_rows = np.empty((most, target.size)), 0  # filled as they come, to hold none twice
         for column in islice(columns, most):
             batch[n_rows], n_rows = column, n_rows + 1
-        if found := variant_counts(shared, batch[:n_rows], k, **trials):
-            return (_conditional(k, *counts).take(found[1]) for counts in found[0])
-        return map(alone, batch[:n_rows])
+        psi, rows = _digamma_of_successor(target.size), batch[:n_rows]
+        return variant_information(shared, rows, k, psi, **trials) or map(alone, rows)
 
     def in_batches(columns: Iterator[Floats]) -> Iterator[Floats]:
         while len(first := list(islice(columns, fewest))) == fewest:

@@ -1,6 +1,7 @@
 """Transfer entropy: what a source's past adds to a target's own in predicting its present."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -106,7 +107,7 @@ def delay_scans(
     """
     one_of(estimator, "estimator", ESTIMATORS)
     k, theiler = whole_number(k, "k", 1), whole_number(theiler, "theiler", 0)
-    noise, rng = jitter_source(noise, seed)
+    noise, _ = jitter_source(noise, seed)
     if not isinstance(faes, bool | np.bool_):
         raise ValueError(f"faes must be True or False, not {faes!r}")
     delays, past, instant = _delays(delays), past_state(dim, tau, lags), [0] if faes else []
@@ -122,7 +123,8 @@ def delay_scans(
     n_trials, length = x[:, first:].shape
     if estimator == "ksg":
         require_neighbours(n_trials, length, k=k, theiler=theiler)
-        x, draws = jittered(x, noise, rng), rng.standard_normal(x.shape)
+        own_draws, draws = _normal_draws(seed, x.shape)
+        x = jittered(x, noise, own_draws)
     fixed = embed(x, target_lags, first)
 
     def prepared(source: ArrayLike) -> Floats:
@@ -143,6 +145,12 @@ def delay_scans(
     if faes:
         return np.array([estimates([y], np.vstack([embed(y, [0], first), fixed[:-1]])) for y in ys])
     return np.reshape(estimates(ys, fixed[:-1]), (-1, len(delays)))
+
+
+@lru_cache(maxsize=1)
+def _normal_draws(seed: int, shape: tuple[int, ...]) -> Floats:
+    """Return the jitter of the target and of the sources. A link asks for it many times."""
+    return np.random.default_rng(seed).standard_normal((2, *shape))
 
 
 def _delays(delays: Iterable[int]) -> list[int]:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aisflow.neighbours.compiling import inlined
+from aisflow.neighbours.compiling import inlined, kernel
 from aisflow.neighbours.distances import exact_distances, filled
 from aisflow.neighbours.grid import SLACK, Codes, Floats, Grid, Integers, inner_limit, outer_limit
 from aisflow.neighbours.lanes import (
@@ -45,12 +45,11 @@ from aisflow.neighbours.masks import (
     opaque,
 )
 from aisflow.neighbours.shells import Shells
-from aisflow.neighbours.tree import ROW, Tree, in_whole_rows
+from aisflow.neighbours.tree import ROW, Tree, in_whole_rows, places_in
 
 # A group needs a list as long as its most isolated variant does, so it is only one cache line.
 WIDTH = NARROW
 _load, _repeat, _fill = vectors(WIDTH)
-_WITH_VARIANT, _GIVEN, _WITH_TARGET = range(3)
 
 
 class Batch(NamedTuple):
@@ -58,7 +57,8 @@ class Batch(NamedTuple):
     exact: Floats  # [variant, point], not in tree order
     order: Integers
     codes: Codes  # [group, point, lane]
-    counts: NDArray[np.int32]  # [variant, space, point]
+    digammas: Floats  # [count]
+    local: Floats  # [variant, point]
     least: Codes  # [group, k, lane]: the least joint grid distances so far
     flags: NDArray[np.int32]  # [one of 64 neighbours or candidates]
     joint: Codes  # [new candidate, lane]
@@ -68,29 +68,28 @@ class Batch(NamedTuple):
     marks: Integers
     ends: Integers  # [mark, point or neighbour]: offsets in `exact`, or zeros
     distances: Floats  # [mark, without the target or with it]
-    tallies: Codes  # [lane]
+    tallies: Codes  # [lane]: the count with the variant
+    counts: Integers  # [lane, without the target or with it]: those without the variant
     ranks: Codes  # [lane]: of the k-th neighbour among the marked ones
     nearest: Floats  # [lane, k]
     radii: Floats  # [lane]
 
 
-def batch_of(variants: Floats, order: Integers, grid: Grid, k: int) -> Batch:
+def batch_of(variants: Floats, order: Integers, grid: Grid, k: int, digammas: Floats) -> Batch:
     """Lay out the codes in tree order. Of the room for the worst case little is touched."""
     n_variants, n_points = len(variants), order.size
     n_groups, most_marks = -(-n_variants // WIDTH), WIDTH * (n_points + 1)
     codes = aligned((n_groups, n_points, WIDTH), np.int16)
-    lanes = np.empty((WIDTH, n_points), np.int16)
+    variants, places = np.ascontiguousarray(variants), places_in(order)
     for group, start in zip(codes, range(0, n_variants, WIDTH), strict=True):
-        for lane, values in enumerate(variants[start : start + WIDTH]):
-            lanes[lane] = (values - grid.low) * grid.scale
-        lanes[lane + 1 :] = lanes[lane]  # so spare lanes need no longer a list
-        np.ascontiguousarray(lanes.T).take(order, axis=0, out=group, mode="clip")
+        _encode(variants[start : start + WIDTH], places, grid, group)
     return Batch(
         k=k,
-        exact=np.ascontiguousarray(variants),
+        exact=variants,
         order=order,
         codes=codes,
-        counts=np.empty((n_variants, 3, n_points), np.int32),
+        digammas=digammas,
+        local=np.empty((n_variants, n_points)),
         least=aligned((n_groups, in_whole_rows(k), WIDTH), np.int16),
         flags=aligned((LANES,), np.int32),
         joint=aligned((LANES, WIDTH), np.int16),
@@ -101,10 +100,26 @@ def batch_of(variants: Floats, order: Integers, grid: Grid, k: int) -> Batch:
         ends=np.empty((most_marks, 2), np.int64),
         distances=np.empty((most_marks, 2)),
         tallies=aligned((WIDTH,), np.int16),
+        counts=np.empty((WIDTH, 2), np.int64),
         ranks=aligned((WIDTH,), np.int16),
         nearest=aligned((WIDTH, in_whole_rows(k)), np.float64),
         radii=np.empty(WIDTH),
     )
+
+
+@kernel
+def _encode(variants: Floats, places: Integers, grid: Grid, codes: Codes) -> None:
+    keep_loops_rolled()
+    for start in range(0, places.size, LANES):  # so few rows stay in the cache for all lanes
+        for lane in range(WIDTH):
+            # Spare lanes repeat a variant, so that they need no longer a list.
+            values = flat(variants[lane % len(variants)])
+            for point in range(
+                start, start + LANES if start + LANES < places.size else places.size
+            ):
+                flat(codes)[flat(places)[point] * WIDTH + lane] = (
+                    values[point] - grid.low
+                ) * grid.scale
 
 
 @inlined
@@ -169,12 +184,22 @@ def _is_near(shells: Shells, codes: Codes, centre: Any, limits: Any, neighbour: 
 
 @inlined
 def finish_group(tree: Tree, shells: Shells, batch: Batch, point: int, group: int) -> int:
-    """Fill in the counts, once the list is long enough. Return the pairs measured exactly."""
+    """Fill in the local values, once the list is long enough. Return the exact pairs."""
+    keep_loops_rolled()
     n_lanes = batch.exact.shape[0] - group * WIDTH
     n_lanes = n_lanes if n_lanes < WIDTH else WIDTH
     n_marks = _tally_clear_cases(shells, batch, point, group, n_lanes)
     _settle_radii(tree, shells, batch, point, group, n_marks)
-    return n_marks + _count_shared(tree, shells, batch, point, group, n_lanes)
+    n_marks += _count_shared(tree, shells, batch, point, n_lanes)
+    psi, counts, local = (
+        flat(batch.digammas),
+        flat(batch.counts),
+        flat(batch.local[group * WIDTH :]),
+    )
+    for lane in range(n_lanes):
+        value = psi[batch.k - 1] + psi[counts[2 * lane]] - psi[counts[2 * lane + 1]]
+        local[lane * batch.local.shape[1] + point] = value - psi[flat(batch.tallies)[lane]]
+    return n_marks
 
 
 @inlined
@@ -252,13 +277,11 @@ def _settle_radii(
 
 
 @inlined
-def _count_shared(
-    tree: Tree, shells: Shells, batch: Batch, point: int, group: int, n_lanes: int
-) -> int:
+def _count_shared(tree: Tree, shells: Shells, batch: Batch, point: int, n_lanes: int) -> int:
     """Count the two spaces without the variant, along the list; return the close cases."""
     keep_loops_rolled()
-    counts, radii, marks = flat(batch.counts[group * WIDTH :]), flat(batch.radii), flat(batch.marks)
-    n_points, n_marks = batch.exact.shape[1], 0
+    counts, radii, marks = flat(batch.counts), flat(batch.radii), flat(batch.marks)
+    n_marks = 0
     for lane in range(n_lanes):
         outer, inner = (
             int(outer_limit(tree.grid, radii[lane])),
@@ -275,9 +298,7 @@ def _count_shared(
             n_with_target += count_bits(with_target)
             n_marks = mark(batch.marks, n_marks, block, lane, close)
             block += 1
-        counts[(3 * lane + _WITH_VARIANT) * n_points + point] = flat(batch.tallies)[lane]
-        counts[(3 * lane + _GIVEN) * n_points + point] = n_given
-        counts[(3 * lane + _WITH_TARGET) * n_points + point] = n_with_target
+        counts[2 * lane], counts[2 * lane + 1] = n_given, n_with_target
     n_marks = expand(batch.marks, n_marks, None)
     for at in range(n_marks):
         marks[2 * at + 1] = _point(shells, marks[2 * at + 1])
@@ -285,8 +306,8 @@ def _count_shared(
     for at in range(n_marks):
         lane = marks[2 * at]
         given, with_target = exact_distances(tree, point, marks[2 * at + 1])
-        counts[(3 * lane + _GIVEN) * n_points + point] += given < radii[lane]
-        counts[(3 * lane + _WITH_TARGET) * n_points + point] += with_target < radii[lane]
+        counts[2 * lane] += given < radii[lane]
+        counts[2 * lane + 1] += with_target < radii[lane]
     return n_marks
 
 

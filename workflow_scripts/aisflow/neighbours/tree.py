@@ -83,6 +83,12 @@ def build_tree(
     return Tree(exact, is_marginal, codes, clock, leaf_boxes, group_boxes, grid, theiler)
 
 
+def places_in(order: Integers) -> Integers:
+    places = np.empty_like(order)
+    places[order] = np.arange(order.size)
+    return places
+
+
 def in_whole_rows(n_values: int) -> int:
     return -(-n_values // ROW) * ROW
 

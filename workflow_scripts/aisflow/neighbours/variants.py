@@ -1,19 +1,21 @@
-"""KSG's three counts for many variants of one more column, which lie side by side in the lanes.
+"""KSG's conditional information for many variants of one column, side by side in the lanes.
 
 The tree holds what the variants share: the conditioning set as its marginal space, and the target.
 Whatever is near a point in a variant's spaces is near it in the conditioning set. So the point's
 neighbours there are listed once, as far as any variant needs them, and serve all.
 """
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
-from numpy.typing import NDArray
 
 from aisflow.neighbours.batch import Batch, batch_of, begin_group, finish_group, narrow
 from aisflow.neighbours.compiling import kernel
-from aisflow.neighbours.grid import Floats, Integers, grid_for
+from aisflow.neighbours.grid import Floats, grid_for
 from aisflow.neighbours.lanes import LANES, flat, keep_loops_rolled
 from aisflow.neighbours.shells import Shells, add_shell, centre_on, shells_for
-from aisflow.neighbours.tree import Tree, build_tree, tree_order
+from aisflow.neighbours.tree import Tree, build_tree, places_in, tree_order
 
 _CALL = 1024  # points per kernel call. Between calls Python can be interrupted.
 _FIRST_SHELL = 96  # neighbours, roughly
@@ -22,31 +24,28 @@ _PATIENCE = 60  # with more exact pairs for each point and variant, single searc
 _DONE = -1
 
 
-def variant_counts(
-    shared: Floats, variants: Floats, k: int, *, trial_length: int, theiler: int
-) -> tuple[NDArray[np.int32], Integers] | None:
-    """Return counts as [variant, space, place] and each point's place; None for a crowded grid.
+def variant_information(
+    shared: Floats, variants: Floats, k: int, digammas: Floats, *, trial_length: int, theiler: int
+) -> Iterator[Floats] | None:
+    """Return each variant's local conditional information, or None for a crowded grid.
 
     `shared` is the conditioning set and then the target, as [column, point], and `variants` are
-    [variant, point]. A point's radius is the distance to its k-th neighbour in these and the
-    variant. The spaces are the conditioning set with the variant, alone, and with the target.
+    [variant, point]. `digammas` has the estimator's term for each count of neighbours.
     """
     n_points, grid = shared.shape[1], grid_for(shared, variants)
     order = tree_order(shared[:-1], grid)
     tree = build_tree(shared, order, grid, trial_length, theiler)
-    shells, batch = shells_for(tree), batch_of(variants, order, grid, k)
+    shells, batch = shells_for(tree), batch_of(variants, order, grid, k, digammas)
     for start in range(0, n_points, _CALL):
         stop = min(start + _CALL, n_points)
         if not _serve(tree, shells, batch, start, stop, _PATIENCE * len(variants) * _CALL):
             return None
-    places = np.empty_like(order)
-    places[order] = np.arange(n_points)
-    return batch.counts, places
+    return map(partial(np.take, indices=places_in(order)), batch.local)
 
 
 @kernel
 def _serve(tree: Tree, shells: Shells, batch: Batch, start: int, stop: int, patience: int) -> bool:
-    """Fill in the counts of a range of points, in tree order. Give up if the grid is crowded."""
+    """Fill in the values of a range of points, in tree order. Give up if the grid is crowded."""
     keep_loops_rolled()
     n_groups, n_candidates = batch.codes.shape[0], flat(batch.n_candidates)
     growth = 1.15 + 0.5 / shells.box.shape[0] ** 2  # about doubles the list
