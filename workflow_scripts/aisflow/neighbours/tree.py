@@ -7,13 +7,22 @@ from numpy.typing import NDArray
 
 from aisflow.neighbours.compiling import inlined, kernel
 from aisflow.neighbours.grid import Codes, Floats, Grid, Integers, code_type
-from aisflow.neighbours.lanes import LANES, aligned, flat, keep_loops_rolled, store, vectors
+from aisflow.neighbours.lanes import (
+    LANES,
+    aligned,
+    flat,
+    keep_loops_rolled,
+    prefetch,
+    store,
+    vectors,
+)
 from aisflow.neighbours.masks import below, can_compress, compressed, count_bits
 
 GROUP = LANES * LANES
 ROW = 4  # float64 coordinates that are compared at once
 _SAMPLE = 32  # points from which a node's widest column is judged
 _DEPTH = 64
+_AHEAD = 32  # points whose coordinates are on their way from memory
 _KEYS = 8  # that are partitioned at once
 _load_keys, _, _ = vectors(_KEYS)
 _, _, _fill_row = vectors(ROW)
@@ -204,7 +213,9 @@ def _arrange(
         points, rows = flat(order[first:]), flat(exact[first:])
         for lane in range(size):  # the zeros first, as the values overwrite some
             store(exact, (first + lane + 1) * width - ROW, _fill_row(exact, 0))
+            ahead = points[lane + _AHEAD if first + lane + _AHEAD < order.size else lane]
             for column in range(n_columns):
+                prefetch(columns, column * order.size + ahead)
                 rows[lane * width + column] = flat(columns)[column * order.size + points[lane]]
         for column in range(n_columns):
             least, most, lanes = np.inf, -np.inf, flat(codes[leaf, column])
