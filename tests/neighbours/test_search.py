@@ -6,8 +6,9 @@ import pytest
 from aisflow.neighbours import search
 from aisflow.neighbours.grid import EXACT, grid_for
 from aisflow.neighbours.line import count_on_line
+from aisflow.neighbours.order import tree_order
 from aisflow.neighbours.prediction import prediction_errors
-from aisflow.neighbours.tree import build_tree, tree_order
+from aisflow.neighbours.tree import build_tree
 from aisflow.neighbours.variants import variant_information
 from support import brute_force
 from support.awkward_signals import KINDS, awkward

@@ -107,7 +107,7 @@ def delay_scans(
     """
     one_of(estimator, "estimator", ESTIMATORS)
     k, theiler = whole_number(k, "k", 1), whole_number(theiler, "theiler", 0)
-    noise, _ = jitter_source(noise, seed)
+    noise = jitter_source(noise, seed)[0]
     if not isinstance(faes, bool | np.bool_):
         raise ValueError(f"faes must be True or False, not {faes!r}")
     delays, past, instant = _delays(delays), past_state(dim, tau, lags), [0] if faes else []

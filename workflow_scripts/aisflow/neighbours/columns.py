@@ -1,6 +1,6 @@
 """The largest of a term over the columns of a leaf: the innermost loops of every search.
 
-A loop over a few columns spends a third of its instructions on counting. So the last columns are
+A loop over a few columns spends a third of its instructions on counting. So the first ones are
 written out, and a jump table enters that code at the right one: one compilation serves every dim.
 """
 
@@ -45,9 +45,8 @@ def _largest_of(term: Callable[..., Any], n_values: int, width: int) -> Any:
                 return term(builder, *repeated, loaded)
 
             def include(column: Any) -> None:
-                builder.store(
-                    emit_extreme(builder, ">", builder.load(most), of_column(column)), most
-                )
+                new = of_column(column)
+                builder.store(emit_extreme(builder, ">", builder.load(most), new), most)
 
             most = cgutils.alloca_once_value(builder, of_column(MASK(0)))
             many = builder.append_basic_block()
@@ -70,18 +69,17 @@ def _largest_of(term: Callable[..., Any], n_values: int, width: int) -> Any:
 
 
 def _outside(builder: Any, low: Any, high: Any, codes: Any) -> Any:
-    return emit_extreme(
-        builder, ">", emit_minus(builder, low, codes), emit_minus(builder, codes, high)
-    )
+    under, over = emit_minus(builder, low, codes), emit_minus(builder, codes, high)
+    return emit_extreme(builder, ">", under, over)
 
 
 def largest_gap(width: int) -> Any:
-    """The distances from a point."""
+    """Return the function for distances from a point."""
     return _largest_of(emit_gap, 1, width)
 
 
 def largest_outside(width: int) -> Any:
-    """The distances from a box, given as low and high; negative within it."""
+    """Return that for distances from a box, given as low and high. Within it they are negative."""
     return _largest_of(_outside, 2, width)
 
 

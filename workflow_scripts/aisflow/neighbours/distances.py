@@ -124,11 +124,9 @@ def leaf_distances(tree: Tree, home: int, member: int, leaf: int, end: int) -> A
 def exactly_below(tree: Tree, home: int, member: int, leaf: int, end: int, limits: Codes) -> int:
     """Return the mask of `leaf_distances` below the member's limit, for floats."""
     keep_loops_rolled()
-    size, limit, mask = tree.codes.shape[1] * LANES, flat(limits)[member], 0
+    codes, size, limit, mask = tree.codes, tree.codes.shape[1] * LANES, flat(limits)[member], 0
     for lane in range(0, LANES, _HALF):
-        distances = _half_leaf(
-            tree.codes, home * size + member, tree.codes, leaf * size + lane, end
-        )
+        distances = _half_leaf(codes, home * size + member, codes, leaf * size + lane, end)
         mask |= below(distances, limit) << lane
     return mask
 
@@ -154,9 +152,8 @@ def in_windows(tree: Tree, windows: Codes, member: int, leaf: int, end: int) -> 
     That is for integer codes only: one beyond a window's end wraps round to far before its start.
     """
     keep_loops_rolled()
-    offsets = largest_difference(
-        windows, member, tree.codes, leaf * tree.codes.shape[1] * LANES, end
-    )
+    points = leaf * tree.codes.shape[1] * LANES
+    offsets = largest_difference(windows, member, tree.codes, points, end)
     return below(offsets, repeat(windows, member + end * LANES))
 
 

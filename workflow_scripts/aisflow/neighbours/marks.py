@@ -81,6 +81,26 @@ def keep_least(least: Floats, row: int, values: Floats, index: int) -> None:
             return
 
 
+def four_ranks(n_lanes: int) -> Any:
+    load, _, _ = vectors(n_lanes)
+
+    @inlined
+    def load_four(least: Codes, at: int) -> tuple[Any, Any, Any, Any]:
+        width = least.shape[1]
+        a, b = load(least, at), load(least, at + width)
+        return a, b, load(least, at + 2 * width), load(least, at + 3 * width)
+
+    return load_four
+
+
+@inlined
+def store_four(least: Codes, at: int, a: Any, b: Any, c: Any, d: Any) -> None:
+    store(least, at, a)
+    store(least, at + least.shape[1], b)
+    store(least, at + 2 * least.shape[1], c)
+    store(least, at + 3 * least.shape[1], d)
+
+
 @inlined
 def insert(new: Any, a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any, Any, Any]:
     """Put a vector among four that ascend in every lane. The largest drops out."""
@@ -93,7 +113,7 @@ def insert(new: Any, a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any, Any, Any
 
 
 def _keeping_least_of(n_lanes: int) -> Any:
-    load, _, _ = vectors(n_lanes)
+    load, load_four = vectors(n_lanes)[0], four_ranks(n_lanes)
 
     @inlined
     def keep(least: Codes, first: int, distances: Codes, n_rows: int) -> None:
@@ -101,17 +121,12 @@ def _keeping_least_of(n_lanes: int) -> Any:
         width = least.shape[1]
         for rank in range(first, least.shape[0], ROW):
             for lane in range(0, width, n_lanes):
-                at = rank * width + lane
-                a, b = load(least, at), load(least, at + width)
-                c, d = load(least, at + 2 * width), load(least, at + 3 * width)
+                a, b, c, d = load_four(least, rank * width + lane)
                 for row in range(n_rows):
                     new = load(distances, row * width + lane)
                     store(distances, row * width + lane, larger(d, new))
                     a, b, c, d = insert(new, a, b, c, d)
-                store(least, at, a)
-                store(least, at + width, b)
-                store(least, at + 2 * width, c)
-                store(least, at + 3 * width, d)
+                store_four(least, rank * width + lane, a, b, c, d)
 
     return keep
 

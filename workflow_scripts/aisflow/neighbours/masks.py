@@ -35,9 +35,8 @@ def opaque(_: Any, mask: Any) -> Any:
 
 
 def _as_mask(builder: Any, flags: Any) -> Any:
-    return _opaque(
-        builder, builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), MASK)
-    )
+    bits = builder.bitcast(flags, ir.IntType(flags.type.count))
+    return _opaque(builder, builder.zext(bits, MASK))
 
 
 def _floats_below(builder: Any, vector: Any, limit: Any) -> Any:
@@ -74,7 +73,7 @@ def nonzero(_: Any, integers: Any) -> Any:
 
 @intrinsic
 def any_below(_: Any, vector: Any, limit: Any) -> Any:
-    """Return zero if no lane is less than the limit's. Before AVX-512 that is less than a mask."""
+    """Return zero if none of 32 lanes is below its limit. Without AVX-512 a mask costs more."""
 
     def emit(builder: Any, vector: Any, limit: Any) -> Any:
         flags = builder.bitcast(compared(builder, "<", vector, limit), INDEX)

@@ -12,9 +12,10 @@ from aisflow.neighbours.counts import count
 from aisflow.neighbours.distances import copy_box
 from aisflow.neighbours.grid import EXACT, Floats, Grid, Integers, grid_for
 from aisflow.neighbours.lanes import LANES, flat, keep_loops_rolled
+from aisflow.neighbours.order import tree_order
 from aisflow.neighbours.radii import find_radii
 from aisflow.neighbours.scratch import Scratch, is_crowded, scratch_for
-from aisflow.neighbours.tree import Tree, build_tree, tree_order
+from aisflow.neighbours.tree import Tree, build_tree
 
 # Leaves per kernel call. Between calls Python can be interrupted.
 _CALL = 128

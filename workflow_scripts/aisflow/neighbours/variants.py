@@ -10,12 +10,14 @@ from functools import partial
 
 import numpy as np
 
-from aisflow.neighbours.batch import Batch, batch_of, begin_group, finish_group, narrow
+from aisflow.neighbours.batch import Batch, batch_of, begin_group, narrow
+from aisflow.neighbours.batch_values import finish_group
 from aisflow.neighbours.compiling import kernel
 from aisflow.neighbours.grid import Floats, grid_for
 from aisflow.neighbours.lanes import LANES, flat, keep_loops_rolled
+from aisflow.neighbours.order import places_in, tree_order
 from aisflow.neighbours.shells import Shells, add_shell, centre_on, shells_for
-from aisflow.neighbours.tree import Tree, build_tree, places_in, tree_order
+from aisflow.neighbours.tree import Tree, build_tree
 
 _CALL = 1024  # points per kernel call. Between calls Python can be interrupted.
 _FIRST_SHELL = 96  # neighbours, roughly
