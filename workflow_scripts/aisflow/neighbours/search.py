@@ -17,8 +17,8 @@ from aisflow.neighbours.radii import find_radii
 from aisflow.neighbours.scratch import Scratch, is_crowded, scratch_for
 from aisflow.neighbours.tree import Tree, build_tree
 
-# Leaves per kernel call. Between calls Python can be interrupted.
-_CALL = 128
+# The most pairs of leaves in a kernel call. Between calls Python can be interrupted.
+_CALL = 1 << 20
 # Up to so many marginal neighbours, measuring them all costs less than counting them afterwards.
 _FEW = 10
 
@@ -65,7 +65,7 @@ class Space:
             tree = self._trees[grid]
             scratch, stop = scratch_for(tree, k), start
             while start == stop < n_leaves:
-                stop = min(start + _CALL, n_leaves)
+                stop = min(start + 1 + _CALL // n_leaves, n_leaves)
                 start = _traverse(tree, scratch, start, stop, self._order, radii, counts)
             if start == n_leaves:
                 break
