@@ -123,7 +123,8 @@ def patient(monkeypatch):
 
 def assert_variants_exact(shared, variants, k, length, theiler, points=None):
     terms = np.random.default_rng(0).random(shared.shape[1])  # so that any wrong count shows
-    found = variant_information(shared, variants, k, terms, trial_length=length, theiler=theiler)
+    room, trials = np.empty(variants.shape), {"trial_length": length, "theiler": theiler}
+    found = variant_information(shared, variants, k, terms, room, **trials)
     points = np.arange(shared.shape[1]) if points is None else points
     given, with_target = spaces(shared, length, theiler, points)
     for variant, local in zip(variants, found, strict=True):
@@ -151,8 +152,9 @@ def test_variants_reach_beyond_one_group_of_leaves():
 
 def test_crowded_variants_are_given_up():
     columns = awkward("jittered ties", (6, 5000), np.random.default_rng(0))
+    room = np.empty((4, 5000))
     terms, trials = np.zeros(5000), {"trial_length": 5000, "theiler": 0}
-    assert variant_information(columns[:2], columns[2:], 4, terms, **trials) is None
+    assert variant_information(columns[:2], columns[2:], 4, terms, room, **trials) is None
 
 
 @pytest.mark.parametrize("kind", KINDS)

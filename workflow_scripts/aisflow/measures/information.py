@@ -66,6 +66,7 @@ def ksg_conditionals(
         return
     shared = np.vstack([given, target])
     space = cache(lambda: Space(shared, **trials))
+    room = cache(lambda: np.empty((2, most, target.size)))  # fresh pages are slow, so it is reused
 
     def alone(sources: Floats) -> Floats:
         joint = Space(np.vstack([sources, shared]), part=space(), **trials)
@@ -73,11 +74,11 @@ def ksg_conditionals(
         return _conditional(k, with_sources, *space().count_within(radii))
 
     def together(columns: Iterator[Floats]) -> Iterator[Floats]:
-        batch, n_rows = np.empty((most, target.size)), 0  # filled as they come, to hold none twice
+        (batch, local), n_rows = room(), 0  # filled as they come, to hold none twice
         for column in islice(columns, most):
             batch[n_rows], n_rows = column, n_rows + 1
         psi, rows = _digamma_of_successor(target.size), batch[:n_rows]
-        return variant_information(shared, rows, k, psi, **trials) or map(alone, rows)
+        return variant_information(shared, rows, k, psi, local, **trials) or map(alone, rows)
 
     def in_batches(columns: Iterator[Floats]) -> Iterator[Floats]:
         while len(first := list(islice(columns, fewest))) == fewest:

@@ -56,7 +56,9 @@ class Batch(NamedTuple):
     radii: Floats  # [lane]
 
 
-def batch_of(variants: Floats, order: Integers, grid: Grid, k: int, digammas: Floats) -> Batch:
+def batch_of(
+    variants: Floats, order: Integers, grid: Grid, k: int, digammas: Floats, local: Floats
+) -> Batch:
     """Lay out the codes in tree order. Of the room for the worst case little is touched."""
     n_variants, n_points = len(variants), order.size
     n_groups, most_marks = -(-n_variants // WIDTH), WIDTH * (n_points + 1)
@@ -70,7 +72,7 @@ def batch_of(variants: Floats, order: Integers, grid: Grid, k: int, digammas: Fl
         order=order,
         codes=codes,
         digammas=digammas,
-        local=np.empty((n_variants, n_points)),
+        local=local,
         least=aligned((n_groups, in_whole_rows(k), WIDTH), np.int16),
         flags=aligned((LANES,), np.int32),
         dropped=aligned((LANES, WIDTH), np.int16),

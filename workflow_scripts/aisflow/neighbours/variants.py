@@ -27,17 +27,28 @@ _DONE = -1
 
 
 def variant_information(
-    shared: Floats, variants: Floats, k: int, digammas: Floats, *, trial_length: int, theiler: int
+    shared: Floats,
+    variants: Floats,
+    k: int,
+    digammas: Floats,
+    room: Floats,
+    *,
+    trial_length: int,
+    theiler: int,
 ) -> Iterator[Floats] | None:
     """Return each variant's local conditional information, or None for a crowded grid.
 
     `shared` is the conditioning set and then the target, as [column, point], and `variants` are
     [variant, point]. `digammas` has the estimator's term for each count of neighbours.
+    `room` is overwritten, and is at least as large as `variants`.
     """
     n_points, grid = shared.shape[1], grid_for(shared, variants)
     order = tree_order(shared[:-1], grid)
     tree = build_tree(shared, order, grid, trial_length, theiler)
-    shells, batch = shells_for(tree), batch_of(variants, order, grid, k, digammas)
+    shells, batch = (
+        shells_for(tree),
+        batch_of(variants, order, grid, k, digammas, room[: len(variants)]),
+    )
     for start in range(0, n_points, _CALL):
         stop = min(start + _CALL, n_points)
         if not _serve(tree, shells, batch, start, stop, _PATIENCE * len(variants) * _CALL):
