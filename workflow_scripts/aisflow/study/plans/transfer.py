@@ -22,8 +22,8 @@ def shard_cost(work: Workload) -> Cost:
     if delays > 1:
         per_link += repeats * (delays * (0.42 if is_ksg else 1) + settings["faes"]) + 2 * delays
     estimates = -(-work.links // work.shards) * work.conditions * per_link
-    each = (2.1 if is_ksg else 4) * work.estimate_seconds(settings["estimator"], points)
-    batch_mb = 3.5e-5 * min(repeats * delays * points, max(4.2e6, 32 * points)) * is_ksg
+    each = (1.9 if is_ksg else 4) * work.estimate_seconds(settings["estimator"], points)
+    batch_mb = 2.3e-5 * min(repeats * delays * points, max(4.2e6, 32 * points)) * is_ksg
     return Cost(1 + estimates * each, 240 + (4e-4 + 2e-5 * work.regions) * points + batch_mb)
 
 
