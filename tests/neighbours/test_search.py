@@ -150,6 +150,15 @@ def test_variants_reach_beyond_one_group_of_leaves():
     assert_variants_exact(shared, variants, 4, 900, 3, rng.choice(9000, 150))
 
 
+@pytest.mark.usefixtures("patient")
+def test_more_neighbours_than_a_lane_can_count_are_given_up():
+    columns = np.random.default_rng(0).normal(size=(4, 40_000))
+    columns[2, columns[0].argmin()] = 30  # so this point's radius holds all others
+    terms, trials = np.zeros(40_000), {"trial_length": 40_000, "theiler": 0}
+    room = np.empty((1, 40_000))
+    assert variant_information(columns[:3], columns[3:], 4, terms, room, **trials) is None
+
+
 def test_crowded_variants_are_given_up():
     columns = awkward("jittered ties", (6, 5000), np.random.default_rng(0))
     room = np.empty((4, 5000))

@@ -82,9 +82,9 @@ def _serve(tree: Tree, shells: Shells, batch: Batch, start: int, stop: int, pati
                 if reach > limit:
                     needed = reach if reach > needed else needed
                     continue
-                patience -= finish_group(tree, shells, batch, point, group)
                 if patience < 0 or n_candidates[group] > _MOST_CANDIDATES:
                     return False
+                patience -= finish_group(tree, shells, batch, point, group)
                 n_candidates[group] = _DONE
             limit = int(limit * growth) + 1
             limit = limit if limit < needed else needed
