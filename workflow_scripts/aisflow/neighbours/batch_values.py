@@ -93,7 +93,7 @@ def _settle_radii(
     keep_loops_rolled()
     marks, distances, values = flat(batch.marks), flat(batch.distances), flat(batch.exact)
     codes, order, ends = flat(batch.codes[group]), flat(batch.order), flat(batch.ends)
-    own = order[point]
+    in_time = order[point]
     for rank in range(batch.nearest.size):
         flat(batch.nearest)[rank] = np.inf
     for at in range(n_marks):
@@ -104,7 +104,7 @@ def _settle_radii(
         # A variant's values are in no cache. Mostly another column is clearly further apart.
         steps = abs(codes[other * WIDTH + lane] - codes[point * WIDTH + lane])
         matters = opaque(-int(steps + SLACK > flat(shells.marginal)[neighbour]))
-        ends[2 * at] = (row + own) & matters
+        ends[2 * at] = (row + in_time) & matters
         ends[2 * at + 1] = (row + order[other]) & matters
         prefetch(batch.exact, ends[2 * at])
         prefetch(batch.exact, ends[2 * at + 1])

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from typing import Any
 
 from numba import types
-from numba.core import cgutils
 
 from aisflow.neighbours.emitting import MASK, Lanes, emits, intrinsic
 from aisflow.neighbours.lanes import (
@@ -44,16 +43,16 @@ def _largest_of(term: Callable[..., Any], n_values: int, width: int) -> Any:
                 loaded = emit_load(builder, codes, builder.mul(column, MASK(LANES)), lanes)
                 return term(builder, *repeated, loaded)
 
+            with builder.goto_entry_block():  # from there LLVM moves it into registers
+                most = builder.alloca(lanes.vector)
+
             def include(column: Any) -> None:
                 new = of_column(column)
                 builder.store(emit_extreme(builder, ">", builder.load(most), new), most)
 
-            most = cgutils.alloca_once_value(builder, of_column(MASK(0)))
-            many = builder.append_basic_block()
-            table = builder.switch(n_columns, many)
-            builder.position_at_end(many)
-            with cgutils.for_range(builder, n_columns, MASK(_WRITTEN_OUT)) as loop:
-                include(loop.index)
+            builder.store(of_column(MASK(0)), most)
+            table = builder.switch(n_columns, many := builder.append_basic_block())
+            _loop_from_written_out(builder, many, n_columns, include)
             for column in reversed(range(_WRITTEN_OUT)):
                 entry = builder.append_basic_block()
                 table.add_case(MASK(column + 1), entry)
@@ -66,6 +65,19 @@ def _largest_of(term: Callable[..., Any], n_values: int, width: int) -> Any:
         return emits(lanes(values, types.int64, codes, types.int64, types.int64), emit)
 
     return largest
+
+
+def _loop_from_written_out(builder: Any, loop: Any, stop: Any, body: Callable[[Any], None]) -> None:
+    """Fill the block `loop`, which the current one jumps to, and go on after it."""
+    before, after = builder.block, builder.append_basic_block()
+    builder.position_at_end(loop)
+    column = builder.phi(MASK)
+    body(column)
+    following = builder.add(column, MASK(1))
+    column.add_incoming(MASK(_WRITTEN_OUT), before)
+    column.add_incoming(following, loop)
+    builder.cbranch(builder.icmp_signed("<", following, stop), loop, after)
+    builder.position_at_end(after)
 
 
 def _outside(builder: Any, low: Any, high: Any, codes: Any) -> Any:

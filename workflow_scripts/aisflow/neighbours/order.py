@@ -117,10 +117,10 @@ def _partition(keys: Integers, spare: Integers, start: int, stop: int, pivot: in
     keep_loops_rolled()
     at = border = start
     while can_compress() and at + _KEYS <= stop:
-        some = _load_keys(keys, at)
-        lower = below(some, pivot)
-        store(keys, border, compressed(some, lower))
-        store(spare, at - border, compressed(some, ~lower))
+        loaded = _load_keys(keys, at)
+        lower = below(loaded, pivot)
+        store(keys, border, compressed(loaded, lower))
+        store(spare, at - border, compressed(loaded, ~lower))
         at, border = at + _KEYS, border + count_bits(lower)
     while at < stop:
         flat(keys)[border] = flat(spare)[at - border] = key = flat(keys)[at]
