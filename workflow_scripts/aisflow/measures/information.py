@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aisflow.measures.embedding import Floats
+from aisflow.measures.regression import prediction_error, whitened
 from aisflow.neighbours.batch import WIDTH
 from aisflow.neighbours.line import count_on_line
 from aisflow.neighbours.search import Space
@@ -19,8 +20,6 @@ from aisflow.neighbours.variants import variant_information
 
 Counts = NDArray[np.integer]
 
-# A column whose unexplained part is below this many SD is a linear function of the others.
-_DEPENDENT = 1e-12
 _MOST_VALUES = 1 << 22  # of the variants that share one search
 
 
@@ -34,7 +33,7 @@ def ksg_mutual(columns: Floats, *, k: int, trial_length: int, theiler: int) -> F
     n_points, trials = columns.shape[1], Trials(trial_length=trial_length, theiler=theiler)
     radii, in_others = Space(columns, **trials).kth_neighbours(k)
     in_last = count_on_line(columns[-1], radii, **trials)
-    psi = _digamma_of_successor(n_points)
+    psi = digamma_of_successor(n_points)
     return psi[k - 1] + psi[n_points - 1] - psi[in_others] - psi[in_last]
 
 
@@ -77,7 +76,7 @@ def ksg_conditionals(
         (batch, local), n_rows = room(), 0  # filled as they come, to hold none twice
         for column in islice(columns, most):
             batch[n_rows], n_rows = column, n_rows + 1
-        psi, rows = _digamma_of_successor(target.size), batch[:n_rows]
+        psi, rows = digamma_of_successor(target.size), batch[:n_rows]
         return variant_information(shared, rows, k, psi, local, **trials) or map(alone, rows)
 
     def in_batches(columns: Iterator[Floats]) -> Iterator[Floats]:
@@ -98,7 +97,7 @@ def _batch_sizes(n_given: int, n_points: int) -> tuple[int, int]:
 
 
 def _conditional(k: int, with_sources: Counts, in_given: Counts, with_target: Counts) -> Floats:
-    psi = _digamma_of_successor(in_given.size)
+    psi = digamma_of_successor(in_given.size)
     return psi[k - 1] + psi.take(in_given) - psi.take(with_target) - psi.take(with_sources)
 
 
@@ -115,58 +114,24 @@ def box_mutual(
 
 
 def gaussian_conditional(target: Floats, sources: Floats, given: Floats) -> Floats:
-    """Estimate I(target; sources | given) for jointly Gaussian columns; `given` may be empty.
-
-    The ratio of covariance determinants equals a ratio of residual variances. Gram-Schmidt finds
-    those without squaring the condition number, which is large for oversampled signals.
-    """
-    basis: list[Floats] = []
-    log_densities = []
-    for block in (given, sources):
-        _extend(basis, block)
-        rest, variance = _residual(target, basis)
-        if variance <= _DEPENDENT**2:
-            raise ValueError(
-                "the present is an exact linear function of the other columns, so the Gaussian "
-                "estimate is infinite; use more data, a smaller dim or another estimator"
-            )
-        log_densities.append(-0.5 * (np.log(variance) + rest**2 / variance))
-    return log_densities[1] - log_densities[0]
+    """Estimate I(target; sources | given) for jointly Gaussian columns; `given` may be empty."""
+    known = whitened(given)
+    before = prediction_error(target, known)[0]
+    after, information = prediction_error(before, whitened(sources, known))
+    return information + (before**2 - after**2) / 2
 
 
 def gaussian_conditionals(
     target: Floats, variants: Iterable[Floats], given: Floats
 ) -> Iterator[float]:
     """Yield the mean of `gaussian_conditional` with each variant as the sources."""
-    basis = _extend([], given)
-    unexplained, variance = _residual(target, basis)
-    known = np.reshape(basis, (-1, target.size)) / np.sqrt(target.size - 1)
-    for sources in variants:
-        left = _residual(unexplained, _extend([], sources - sources @ known.T @ known))[1]
-        if left <= _DEPENDENT**2:
-            raise ValueError("a present is an exact linear function of past samples")
-        yield 0.5 * np.log(variance / left)
+    known = whitened(given)
+    error = prediction_error(target, known)[0]
+    return (prediction_error(error, whitened(sources, known))[1] for sources in variants)
 
 
-def _extend(basis: list[Floats], columns: Floats) -> list[Floats]:
-    for column in columns:
-        rest, variance = _residual(column, basis)
-        if variance > _DEPENDENT**2:
-            basis.append(rest / np.sqrt(variance))
-    return basis
-
-
-def _residual(column: Floats, basis: list[Floats]) -> tuple[Floats, float]:
-    """Return what orthogonal columns of unit variance leave unexplained, and its variance."""
-    # einsum, unlike dot, uses no BLAS, whose sums depend on its number of threads.
-    rest, freedom = column.copy(), column.size - 1
-    for direction in basis:
-        rest -= np.einsum("i,i", rest, direction) / freedom * direction
-    return rest, float(np.einsum("i,i", rest, rest)) / freedom
-
-
-@lru_cache(maxsize=1)
-def _digamma_of_successor(size: int) -> Floats:
+@lru_cache(maxsize=4)
+def digamma_of_successor(size: int) -> Floats:
     """Return psi(n + 1) for n below `size`: the harmonic numbers less Euler's constant."""
     steps = np.arange(size, dtype=np.float64)
     steps[1:] = 1.0 / steps[1:]

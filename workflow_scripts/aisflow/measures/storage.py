@@ -13,6 +13,7 @@ from aisflow.measures.arguments import (
     require_neighbours,
     whole_number,
 )
+from aisflow.measures.dither import dithered, untied
 from aisflow.measures.embedding import (
     Floats,
     embed,
@@ -23,8 +24,12 @@ from aisflow.measures.embedding import (
 )
 from aisflow.measures.epochs import for_each_channel
 from aisflow.measures.information import box_mutual, gaussian_conditional, ksg_mutual
+from aisflow.measures.regression import prediction_error, whitened
+from aisflow.measures.residual import Prediction
+from aisflow.measures.thinning import thinning_for
 
-ESTIMATORS = ("ksg", "kernel", "gaussian")
+ESTIMATORS = ("residual", "ksg", "kernel", "gaussian")
+_JUDGED_POINTS = 8192
 
 
 @for_each_channel
@@ -34,9 +39,10 @@ def ais(
     tau: int = 1,
     *,
     lags: Sequence[int] | None = None,
-    estimator: str = "ksg",
+    estimator: str = "residual",
     k: int = 4,
     theiler: int = 0,
+    thinning: int | None = None,
     width: float = 0.5,
     noise: float = 1e-8,
     seed: int = 0,
@@ -50,12 +56,16 @@ def ais(
         dim: Samples in the past state, 1 to 64.
         tau: Their spacing, in samples.
         lags: The past state's samples before the present, in place of `dim` and `tau`.
-        estimator: "ksg" (nearest neighbours), "kernel" (boxes) or "gaussian" (linear part only).
-        k: Neighbours, for "ksg".
-        theiler: Points of the same trial within this many samples are not neighbours.
+        estimator: "residual" (least squares, and nearest neighbours for what that leaves), "ksg"
+            (nearest neighbours alone, as in JIDT), "kernel" (boxes) or "gaussian" (linear part).
+        k: Neighbours, for "residual" and "ksg".
+        theiler: Points of the same trial within this many samples are not neighbours. "residual"
+            chooses a window itself, and this can only widen it.
+        thinning: For "residual", search neighbours among every so many points. By default it is
+            chosen from the signal.
         width: Half the side of a box, in standard deviations, for "kernel".
         noise: Jitter that breaks ties, in standard deviations, for "ksg".
-        seed: Seed of the jitter.
+        seed: Seed of the jitter, and of the dither that "residual" adds to a quantised signal.
 
     Returns:
         AIS in nats. Estimates near zero may be negative. For epochs, a table of `source` (each good
@@ -75,9 +85,9 @@ def ais(
         0.5
     """
     settings: dict[str, Any] = {"k": k, "theiler": theiler, "width": width, "noise": noise}
-    return float(
-        local_ais(x, dim, tau, lags=lags, estimator=estimator, seed=seed, **settings).mean()
-    )
+    settings |= {"estimator": estimator, "thinning": thinning, "seed": seed}
+    found = _estimate(x, past_state(dim, tau, lags), **settings)
+    return found.information() if isinstance(found, Prediction) else float(found.mean())
 
 
 def local_ais(
@@ -86,9 +96,10 @@ def local_ais(
     tau: int = 1,
     *,
     lags: Sequence[int] | None = None,
-    estimator: str = "ksg",
+    estimator: str = "residual",
     k: int = 4,
     theiler: int = 0,
+    thinning: int | None = None,
     width: float = 0.5,
     noise: float = 1e-8,
     seed: int = 0,
@@ -106,11 +117,30 @@ def local_ais(
         >>> aisflow.local_ais(np.random.default_rng(0).normal(size=(5, 100)), dim=4, tau=2).shape
         (5, 93)
     """
+    settings: dict[str, Any] = {"k": k, "theiler": theiler, "width": width, "noise": noise}
+    settings |= {"estimator": estimator, "thinning": thinning, "seed": seed}
+    found = _estimate(x, past_state(dim, tau, lags), **settings)
+    return found.local_information() if isinstance(found, Prediction) else found
+
+
+def _estimate(
+    x: ArrayLike,
+    past: list[int],
+    *,
+    estimator: str,
+    k: int,
+    theiler: int,
+    thinning: int | None,
+    width: float,
+    noise: float,
+    seed: int,
+) -> Floats | Prediction:
+    """Return local values, or for "residual" what gives them, as they cost more than their mean."""
     one_of(estimator, "estimator", ESTIMATORS)
     k, theiler = whole_number(k, "k", 1), whole_number(theiler, "theiler", 0)
+    thinning = None if thinning is None else whole_number(thinning, "thinning", 1)
     width = real_number(width, "width")
     noise, rng = jitter_source(noise, seed)
-    past = past_state(dim, tau, lags)
     if estimator == "kernel":
         return _local_kernel_ais(x, past, width, theiler)[0]
 
@@ -119,11 +149,28 @@ def local_ais(
     if estimator == "gaussian":
         columns = embed(trials, lags, first)
         local = gaussian_conditional(columns[-1], columns[:-1], given=columns[:0])
-    else:
-        require_neighbours(n_trials, length, k=k, theiler=theiler)
-        columns = embed(jittered(trials, noise, rng), lags, first)
-        local = ksg_mutual(columns, k=k, trial_length=length, theiler=theiler)
-    return local.reshape(n_trials, length)
+        return local.reshape(n_trials, length)
+    require_neighbours(n_trials, length, k=k, theiler=theiler)
+    if estimator == "residual":
+        search = {"reach": first, "k": k, "theiler": theiler, "thinning": thinning}
+        return Prediction(*_present_and_past(trials, past, rng), n_trials, **search)
+    columns = embed(jittered(trials, noise, rng), lags, first)
+    return ksg_mutual(columns, k=k, trial_length=length, theiler=theiler).reshape(n_trials, length)
+
+
+def choose_thinning(x: ArrayLike, past: list[int], *, seed: int) -> int:
+    """Return the thinning that "residual" would choose, judged on some of the trials."""
+    trials = np.atleast_2d(x)
+    trials = _embeddable(trials[:: -(-trials.size // _JUDGED_POINTS)], past)[0]
+    present, state = _present_and_past(trials, past, np.random.default_rng(seed))
+    return thinning_for(prediction_error(present, whitened(state))[0].reshape(len(trials), -1))
+
+
+def _present_and_past(
+    trials: Floats, past: list[int], rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    first = max(past)
+    return embed(dithered(trials, rng), [0], first)[0], embed(untied(trials, rng), past, first)
 
 
 def kernel_ais(

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aisflow.measures.arguments import MAX_DIM, as_trials, one_of, require_neighbours, whole_number
+from aisflow.measures.dither import dithered, untied
 from aisflow.measures.embedding import (
     Floats,
     embed,
@@ -18,9 +19,10 @@ from aisflow.measures.embedding import (
     require_embeddable,
 )
 from aisflow.measures.epochs import for_each_pair
-from aisflow.measures.information import gaussian_conditional, ksg_conditionals
+from aisflow.measures.information import gaussian_conditionals, ksg_conditionals
+from aisflow.measures.residual import Prediction
 
-ESTIMATORS = ("ksg", "gaussian")
+ESTIMATORS = ("residual", "ksg", "gaussian")
 
 
 @for_each_pair
@@ -35,9 +37,10 @@ def transfer_entropy(
     faes: bool = False,
     k: int = 4,
     theiler: int = 0,
+    thinning: int | None = None,
     noise: float = 1e-8,
     seed: int = 0,
-    estimator: str = "ksg",
+    estimator: str = "residual",
     source_dim: int | None = None,
 ) -> float:
     """Estimate the transfer entropy from source `y` to target `x`, pooled over trials.
@@ -52,11 +55,15 @@ def transfer_entropy(
         delay: Samples from the source's latest to the target's present, at least 1.
         lags: The target's past samples, in place of `dim` and `tau`. The source's are spaced alike.
         faes: Also condition on `y[t]`, against instantaneous mixing.
-        k: Neighbours, for "ksg".
-        theiler: Points of the same trial within this many samples are not neighbours.
+        k: Neighbours, for "residual" and "ksg".
+        theiler: Points of the same trial within this many samples are not neighbours. "residual"
+            chooses a window itself, and this can only widen it.
+        thinning: For "residual", search neighbours among every so many points. By default it is
+            chosen from the target.
         noise: Jitter that breaks ties, in standard deviations, for "ksg".
-        seed: Seed of the jitter.
-        estimator: "ksg" (nearest neighbours) or "gaussian" (linear part only).
+        seed: Seed of the jitter, and of the dither that "residual" adds to a quantised signal.
+        estimator: "residual" (least squares, and nearest neighbours for what that leaves), "ksg"
+            (nearest neighbours alone, as in JIDT) or "gaussian" (linear part only).
         source_dim: Samples in the source's past state, if not `dim`.
 
     Returns:
@@ -79,7 +86,7 @@ def transfer_entropy(
         raise ValueError("target is missing; only `mne.Epochs` hold sources and targets in one")
     settings: dict[str, Any] = {"faes": faes, "k": k, "theiler": theiler, "noise": noise}
     settings |= {"seed": seed, "estimator": estimator, "source_dim": source_dim, "lags": lags}
-    return delay_scans([source], target, dim, tau, [delay], **settings).item()
+    return delay_scans([source], target, dim, tau, [delay], thinning=thinning, **settings).item()
 
 
 def delay_scans(
@@ -90,23 +97,26 @@ def delay_scans(
     delays: Iterable[int],
     *,
     longest: int = 1,
+    scores: bool = False,
     lags: Sequence[int] | None = None,
     faes: bool = False,
     k: int = 4,
     theiler: int = 0,
+    thinning: int | None = None,
     noise: float = 1e-8,
     seed: int = 0,
-    estimator: str = "ksg",
+    estimator: str = "residual",
     source_dim: int | None = None,
 ) -> Floats:
     """Return the transfer entropy as [source, delay]. No value depends on the other sources.
 
     All use the target samples that the longest delay allows, or `longest` if that is longer, so
     that they share one bias. With `source_dim` above one, several delays hold the driving sample
-    and the peak is a plateau.
+    and the peak is a plateau. With `scores`, "residual" gives its faster `Prediction.scores`.
     """
     one_of(estimator, "estimator", ESTIMATORS)
     k, theiler = whole_number(k, "k", 1), whole_number(theiler, "theiler", 0)
+    thinning = None if thinning is None else whole_number(thinning, "thinning", 1)
     noise = jitter_source(noise, seed)[0]
     if not isinstance(faes, bool | np.bool_):
         raise ValueError(f"faes must be True or False, not {faes!r}")
@@ -121,23 +131,35 @@ def delay_scans(
     x = as_trials(target, "target")
     require_embeddable(x, target_lags, first, "target")
     n_trials, length = x[:, first:].shape
-    if estimator == "ksg":
+    if estimator != "gaussian":
         require_neighbours(n_trials, length, k=k, theiler=theiler)
-        own_draws, draws = _normal_draws(seed, x.shape)
-        x = jittered(x, noise, own_draws)
-    fixed = embed(x, target_lags, first)
+
+    def without_ties(trials: Floats, role: int) -> Floats:
+        if estimator == "residual":
+            return untied(trials, np.random.default_rng([seed, role]))
+        if estimator == "ksg":
+            return jittered(trials, noise, _normal_draws(seed, x.shape)[role])
+        return trials
+
+    fixed = embed(without_ties(x, 0), target_lags, first)
+    if estimator == "residual":
+        fixed[-1] = embed(dithered(x, np.random.default_rng([seed, 2])), [0], first)[0]
 
     def prepared(source: ArrayLike) -> Floats:
         y = as_trials(source, "source")
         if y.shape != x.shape:
             raise ValueError(f"source and target differ in shape: {y.shape} and {x.shape}")
         require_embeddable(y, sorted(set(instant).union(*source_lags)), first, "source")
-        return jittered(y, noise, draws) if estimator == "ksg" else y
+        return without_ties(y, 1)
 
     def estimates(ys: Iterable[Floats], given: Floats) -> list[float]:
         pasts = (embed(y, lags, first) for y in ys for lags in source_lags)
         if estimator == "gaussian":
-            return [gaussian_conditional(fixed[-1], past, given).mean() for past in pasts]
+            return list(gaussian_conditionals(fixed[-1], pasts, given))
+        if estimator == "residual":
+            search = {"reach": first, "k": k, "theiler": theiler, "thinning": thinning}
+            prediction = Prediction(fixed[-1], given, n_trials, **search)
+            return list((prediction.scores if scores else prediction.gains)(pasts))
         each = ksg_conditionals(fixed[-1], pasts, given, k=k, trial_length=length, theiler=theiler)
         return [local.mean() for local in each]
 

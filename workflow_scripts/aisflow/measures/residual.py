@@ -1,0 +1,126 @@
+"""The residual estimator: least squares takes the linear part, and KSG only what that leaves.
+
+A band-passed signal's points lie in a sheet that is thinner than any neighbour's box, so KSG misses
+most of its information. Subtracting a function of what is conditioned on changes no conditional
+entropy, and the prediction errors and whitened columns fill their space.
+
+Columns are [column, point], centred and of unit variance. docs/methods/estimators.md has the proof.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from aisflow.measures.embedding import Floats
+from aisflow.measures.information import digamma_of_successor
+from aisflow.measures.regression import prediction_error, whitened
+from aisflow.measures.thinning import Thinned
+
+# Where so many nats are not linear, KSG may resolve the columns as they are better than the errors.
+# Either way it errs by missing structure, so the larger estimate is the nearer one.
+_FAR_FROM_LINEAR = 0.1
+
+
+class Prediction:
+    """The least-squares prediction of a target from the columns that are given."""
+
+    def __init__(self, target: Floats, given: Floats, n_trials: int, **search: Any) -> None:
+        """`search` holds the other arguments of `Thinned.of`."""
+        self.target, self.given, self.basis = target, given, whitened(given)
+        self.error, self.linear = prediction_error(target, self.basis)
+        self.points = Thinned.of(self.error.reshape(n_trials, -1), **search)
+
+    def information(self) -> float:
+        """Estimate I(target; given) = h(target) − h(error) + I(error; given)."""
+        return max(self._estimates())
+
+    def local_information(self) -> Floats:
+        """Return the terms of `information` as trials × time. Their mean is that value."""
+        points, (by_errors, plain) = self.points, self._estimates()
+        local = np.zeros(self.target.size)
+        searched = self.target, self.given
+        if by_errors >= plain:
+            local = _local_entropy(self.target) - _local_entropy(self.error)
+            searched = self.error, self.basis
+        local = local.reshape(points.n_trials, points.length)
+        for offset in range(points.step):
+            local[:, offset :: points.step] += points.local_mutual(*searched, offset)
+        # This adds the linear part, and the chance difference of the subsets that the estimate used.
+        return local + (max(by_errors, plain) - local.mean())
+
+    def gains(self, variants: Iterable[Floats]) -> Iterator[float]:
+        """Estimate I(target; variant | given) for each variant.
+
+        With e the error once the variant predicts too, that is h(error | given) − h(e | given) +
+        I(e; variant | given). For Gaussian signals KSG has nothing to find in any of these terms.
+        """
+        points = self.points
+        entropy, before = _entropy(self.error), points.mutual(self.error, self.basis)
+        for variant in variants:
+            sources = whitened(variant, self.basis)
+            error, gain = prediction_error(self.error, sources)
+            gain += entropy - _entropy(error) + next(points.conditionals(error, [sources], self.basis))
+            after = points.mutual(error, self.basis)
+            # Where neither error depends on what is given, the difference would only add scatter.
+            if max(before, after) > 4 * points.scatter:
+                gain += after - before
+            if self._is_far_from_linear(max(before, after)):
+                gain = max(gain, next(points.conditionals(self.target, [variant], self.given)))
+            yield gain
+
+    def scores(self, variants: Iterable[Floats]) -> Iterator[float]:
+        """Rank many variants as `gains` would, with one error for all so that they share searches.
+
+        A score is the linear gain, which scatters far less than KSG's, kept within two standard
+        errors of KSG's on the whitened columns. It is too low for a strong link at a high dim.
+        """
+        linear: list[float] = []
+
+        def each() -> Iterator[Floats]:
+            for variant in variants:
+                sources = whitened(variant, self.basis)
+                linear.append(prediction_error(self.error, sources)[1])
+                yield sources
+
+        margin = 2 * self.points.scatter
+        for number, value in enumerate(self.points.conditionals(self.error, each(), self.basis)):
+            yield min(max(linear[number], value - margin), value + margin)
+
+    def _estimates(self) -> tuple[float, float]:
+        """Return the estimate from the errors and, where it could be the larger, plain KSG's."""
+        left = self.points.mutual(self.error, self.basis)
+        by_errors = self.linear + _entropy(self.target) - _entropy(self.error) + left
+        if self._is_far_from_linear(left):
+            return by_errors, self.points.mutual(self.target, self.given)
+        return by_errors, -np.inf
+
+    def _is_far_from_linear(self, dependence: float) -> bool:
+        return dependence > max(_FAR_FROM_LINEAR, 4 * self.points.scatter)
+
+
+def _entropy(values: Floats) -> float:
+    return float(_spacing_terms(np.sort(values)).mean())
+
+
+def _local_entropy(values: Floats) -> Floats:
+    order, local = values.argsort(), np.empty(values.size)
+    local[order] = _spacing_terms(values[order])
+    return local
+
+
+def _spacing_terms(ascending: Floats) -> Floats:
+    """Return −log of the density at each value, from the span of √N of them (Vasicek 1976).
+
+    A constant that depends on N alone is left out, as entropies enter only as differences.
+    """
+    half = max(1, round(np.sqrt(ascending.size) / 2))
+    padded = np.pad(ascending, half, "edge")
+    spans = padded[2 * half :] - padded[: -2 * half]
+    if not spans.all():
+        raise ValueError("the signal or its prediction error repeats one value too often")
+    # Near the ends a span holds fewer values.
+    local, psi = np.log(spans, out=spans), digamma_of_successor(2 * half)
+    local[:half] += psi[-1] - psi[half - 1 : -1]
+    local[-half:] += psi[-1] - psi[half - 1 : -1][::-1]
+    return local
