@@ -5,6 +5,7 @@ rule ais_over_time:
     """Estimate AIS in each window, for one share of a subject's sources in one condition."""
     input:
         signals=SIGNALS["signals"],
+        before_event=BEFORE_EVENT,
         embedding=EMBEDDING,
     output:
         table=WORK / "ais_over_time/{subject}/{condition}/{shard}.parquet",
@@ -16,7 +17,7 @@ rule ais_over_time:
     resources:
         **resources("ais_over_time"),
     params:
-        method=1,
+        method=2,
         condition=wiring.condition,
         share=wiring.share,
         settings=study.settings(

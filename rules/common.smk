@@ -47,6 +47,7 @@ SIGNALS = {
     "signal_sources": OUT / "signals/{subject}/sources.parquet",
 }
 FILTERS = OUT / "signals/{subject}/filters.npz"
+BEFORE_EVENT = WORK / "before_event/{subject}/signals.npy"
 SHARED_COUNTS = WORK / "counts.parquet" if study.shares_embedding else []
 EMBEDDING = WORK / (
     "embedding.parquet" if study.shares_embedding else "embedding/{subject}.parquet"

@@ -19,11 +19,11 @@ rule clean:
     resources:
         **resources("clean"),
     params:
-        method=3,
+        method=4,
         subject=wiring.subject,
         recordings=wiring.recording_stamps,
         excluded=wiring.excluded,
-        settings=study.settings(*CLEAN_KEYS, without=["trials.equalise"]),
+        settings=study.settings(*CLEAN_KEYS, without=["trials.equalise", "trials.evoked"]),
     script:
         "../workflow_scripts/signals/clean.py"
 
@@ -68,12 +68,36 @@ rule signals:
     resources:
         **resources("signals"),
     params:
-        method=3,
+        method=4,
         subject=wiring.subject,
         head=wiring.head_stamps,
         settings=study.settings(*SIGNAL_KEYS, "space", *(["source"] if IN_SOURCE_SPACE else [])),
     script:
         "../workflow_scripts/signals/subject.py"
+
+
+rule before_event:
+    """Make the signals up to the event again, from no sample that follows it."""
+    input:
+        **CLEANING,
+        **SIGNALS,
+        filters=FILTERS if IN_SOURCE_SPACE else [],
+    output:
+        array=BEFORE_EVENT,
+        trials=BEFORE_EVENT.with_name("trials.parquet"),
+        sources=BEFORE_EVENT.with_name("sources.parquet"),
+    log:
+        LOGS / "before_event/{subject}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **resources("before_event"),
+    params:
+        method=1,
+        subject=wiring.subject,
+    script:
+        "../workflow_scripts/signals/before_event.py"
 
 
 rule sources:
@@ -90,7 +114,7 @@ rule sources:
     resources:
         **resources("sources"),
     params:
-        method=2,
+        method=3,
         atlas=stamps(*study.config.get("atlas", {}).values()),
         settings=study.settings("space", "atlas"),
     script:

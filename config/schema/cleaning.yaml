@@ -3,8 +3,9 @@ order: 25
 properties:
   cleaning:
     description: >-
-      Each step but the first is off unless its key is given. `true` switches a step on with its
-      defaults.
+      `flat_duration` is on by default. So are `line_noise`, `detrend` and `outliers`, except with
+      `space: given`; `false` switches one off. Any other step is off unless its key is given, and
+      `true` switches it on with its defaults.
     type: object
     default: {}
     properties:
@@ -41,14 +42,19 @@ properties:
         description: Reject trials in which the head is more than this many mm from its mean position.
       line_noise:
         description: >-
-          The mains frequency in Hz, removed with all its harmonics; or a list of exactly the
-          frequencies to remove.
-        type: array
-        items: {type: number, minimum: 10}
-        minItems: 1
-        uniqueItems: true
+          `true`, the default for recordings, finds and removes mains lines, and `false` leaves
+          them. A frequency of at least 10 Hz is removed with all its harmonics, and a list of
+          frequencies exactly as it is.
+        anyOf:
+          - {type: boolean}
+          - {type: array, items: {type: number, minimum: 10}, minItems: 1, uniqueItems: true}
       detrend:
-        description: Subtract a straight line from each trial.
+        description: Subtract a straight line from each trial. On by default for recordings.
+        type: boolean
+      outliers:
+        description: >-
+          Reject trials whose log peak lies 4 robust standard deviations above the median. On by
+          default for recordings.
         type: boolean
       repair:
         description: Find bad EEG sensors in each trial and interpolate them, in the manner of SCADS.

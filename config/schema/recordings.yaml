@@ -62,6 +62,12 @@ properties:
         type: string
         enum: [reject, keep]
         default: reject
+      evoked:
+        description: >-
+          Whether the mean over trials is subtracted before storage and transfer are estimated. By
+          default it is, except with `length` or `space: given`.
+        type: string
+        enum: [subtract, keep]
       trialinfo:
         $ref: names
         description: >-

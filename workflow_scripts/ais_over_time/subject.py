@@ -7,6 +7,7 @@ with running() as job:
     table = estimate_windows(
         Signals.open(job.input.signals),
         read_table(job.input.embedding),
+        before_event=Signals.open(job.input.before_event),
         condition=job.params.condition,
         threads=job.threads,
         **job.params.share,

@@ -13,6 +13,9 @@ from aisflow import store
 from aisflow.seeds import derive_seed
 from aisflow.study.trial_format import TrialFormat
 
+FEWEST_FOR_EVOKED = 5
+"""The trials that every condition of a subject must give for their mean to be subtracted."""
+
 
 @dataclass(frozen=True)
 class Signals:
@@ -25,6 +28,8 @@ class Signals:
     """source, x, y, z, status."""
     sfreq: float
     tmin: float
+    subtract_evoked: bool = False
+    """Whether storage and transfer are estimated without the mean over trials. `data` keeps it."""
 
     @classmethod
     def open(cls, array: store.PathLike) -> "Signals":
@@ -36,7 +41,8 @@ class Signals:
             raise store.damaged(array, "its shape is not the one in sources.parquet")
         trials = store.read_table(folder / "trials.parquet")
         sources = store.read_table(folder / "sources.parquet")
-        return cls(metadata["subject"], data, trials, sources, metadata["sfreq"], metadata["tmin"])
+        timing, evoked = (metadata["sfreq"], metadata["tmin"]), metadata.get("subtract_evoked")
+        return cls(metadata["subject"], data, trials, sources, *timing, bool(evoked))
 
     @property
     def format(self) -> TrialFormat:
@@ -63,6 +69,8 @@ def write_signals(
     sfreq: float,
     tmin: float,
     settings: Mapping[str, Any],
+    subtract_evoked: bool = False,
+    warnings: Iterable[str] = (),
 ) -> None:
     """Store signals from consecutive blocks of sources, each [source, trial, time]."""
     shape = (len(sources), len(trials), n_times)
@@ -70,6 +78,7 @@ def write_signals(
     store.write_blocks(blocks, shape, array)
     store.write_table(store.annotate(trials.copy()), folder / "trials.parquet", settings)
     layout: Any = {"subject": subject, "shape": shape, "sfreq": sfreq, "tmin": tmin}
+    layout |= {"subtract_evoked": subtract_evoked, "warnings": warnings}
     described = store.annotate(sources.copy(), units=dict.fromkeys("xyz", "mm"), **layout)
     store.write_table(described, folder / "sources.parquet", settings)
 

@@ -18,9 +18,12 @@ _BURST_SECONDS = 0.1
 _LEAST_BURST = 1.2
 
 
+def robust_sd(values: Samples) -> float:
+    return float(_MAD_TO_SD * np.median(np.abs(values - np.median(values))))
+
+
 def robust_z(values: Samples) -> Samples:
-    deviations = values - np.median(values)
-    spread = _MAD_TO_SD * np.median(np.abs(deviations))
+    deviations, spread = values - np.median(values), robust_sd(values)
     return deviations / spread if spread else np.zeros_like(deviations)
 
 

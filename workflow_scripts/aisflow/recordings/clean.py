@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,11 @@ from aisflow import store
 from aisflow.errors import StudyError, listing
 from aisflow.recordings import head, repeats
 from aisflow.recordings.cleaning import Cleaning
+from aisflow.recordings.filters import FEWEST_FOR_DETREND
 from aisflow.recordings.ica import decompose, without_ica
+from aisflow.recordings.mains import find_lines, too_short_for_lines
 from aisflow.recordings.notices import flat_warnings, left_out_warnings
+from aisflow.recordings.outliers import reject_outliers
 from aisflow.recordings.positions import positions
 from aisflow.recordings.runs import Samples
 from aisflow.recordings.screening import screen
@@ -51,8 +54,11 @@ def clean_subject(
         data, table, places, events = examine(subject, settings)
         found = summarise(data, table, events)
         _check_exclusions(table, settings, exclude_trials, exclude_components)
+        early = find_lines(data, table, places, data.before_event) if data.before_event else ()
+        data = replace(data, lines=find_lines(data, table, places, data.window))
         screened = screen_trials(data, table, places)
         good, repaired = screened.good, screened.repaired
+        table["interpolated"] = pd.Series([", ".join(row) or None for row in repaired], dtype="str")
         dev_head_t, warnings = _follow_head(data, table, places)
         warnings += reject_repeats(data, table, places, screened)
         check_enough(table, settings)
@@ -62,17 +68,19 @@ def clean_subject(
             trials = places[rows], [repaired[row] for row in rows]
             seed = derive_seed(settings["seed"], "ica", subject.name)
             ica = decompose(data, good, projector, trials, exclude=exclude_components, seed=seed)
+        operator = ica.operator @ projector
+        reject_outliers(data, table, places, data.window, good, operator)
         # Last, so that excluding a trial moves no threshold and renumbers no component.
         reject(table, table["trial"].isin(exclude_trials).to_numpy(), "excluded")
         check_enough(table, settings)
         prints = repeats.fingerprints(data)
-    table["interpolated"] = pd.Series([", ".join(names) or None for names in repaired], dtype="str")
     warnings = [
         *left_out_warnings(found.left_out | screened.status),
         *found.warnings,
         *screened.warnings,
         *warnings,
         *ica.warnings,
+        *_skipped_steps(data, found.n_samples),
         *_losses(table, settings),
     ]
     if found.unplaced and settings["space"] == "sensor":
@@ -89,8 +97,17 @@ def clean_subject(
         fingerprints=prints,
         ica_samples=ica.n_samples,
     )
-    channels, operator = _channel_table(data, screened.status), ica.operator @ projector
-    return Cleaning(table, channels, ica.components, ica.topographies, places, operator, dev_head_t)
+    return Cleaning(
+        table,
+        _channel_table(data, screened.status),
+        ica.components,
+        ica.topographies,
+        places,
+        operator,
+        dev_head_t,
+        data.lines,
+        early,
+    )
 
 
 def _check_exclusions(
@@ -189,6 +206,20 @@ def _follow_head(
         warnings.append("The head coils contradict the header, whose head position is used.")
         mean = stated_mean
     return head.device_to_head(mean), warnings
+
+
+def _skipped_steps(data: SubjectData, n_samples: int) -> Iterator[str]:
+    steps = data.settings["cleaning"]
+    if steps.get("detrend") and n_samples < FEWEST_FOR_DETREND:
+        yield (
+            f"Trials of {n_samples} samples are not detrended, which takes {FEWEST_FOR_DETREND}. "
+            "Slow drift counts as storage unless `band` removes it."
+        )
+    if steps.get("line_noise") and too_short_for_lines(data):
+        yield (
+            "The trials are too short to fit mains noise. It counts as storage unless `band` "
+            "removes it."
+        )
 
 
 def _losses(table: pd.DataFrame, settings: Mapping[str, Any]) -> Iterator[str]:

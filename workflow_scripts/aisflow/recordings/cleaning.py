@@ -1,6 +1,6 @@
 """What cleaning decided about a subject. It holds no samples."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,11 +10,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from aisflow import store
+from aisflow.recordings.lines import Line
 
 _CHANNEL_COLUMNS = ("source", "x", "y", "z", "kind", "status")
 _COMPONENT_COLUMNS = ("component", "removed", "reason", "eog", "ecg")
 _METADATA = ("units", "warnings", "events", "fingerprints")
 _ARRAYS = ("places", "operator", "topographies", "dev_head_t")
+_LINES = ("lines", "lines_before_event")
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,10 @@ class Cleaning:
     """[good channel, good channel]: projectors, average reference and ICA."""
     dev_head_t: NDArray[np.float64]
     """The mean head position, as a 4 × 4 transform from device to head; NaN without MEG."""
+    lines: tuple[Line, ...] = ()
+    """The mains lines that are removed."""
+    lines_before_event: tuple[Line, ...] = ()
+    """Those that the samples before the event show by themselves, if the window spans it."""
 
     @property
     def good(self) -> list[str]:
@@ -44,6 +50,7 @@ class Cleaning:
 
     def save(self, folder: store.PathLike, settings: Mapping[str, Any]) -> None:
         arrays = {name: getattr(self, name) for name in _ARRAYS}
+        arrays |= {name: np.array(getattr(self, name), float).reshape(-1, 2) for name in _LINES}
         for prefix, table in (("channel", self.channels), ("ica", self.components)):
             for name, column in table.items():
                 is_text = pd.api.types.is_string_dtype(column)
@@ -62,4 +69,10 @@ class Cleaning:
             pd.DataFrame({name: arrays[f"channel_{name}"] for name in _CHANNEL_COLUMNS}),
             pd.DataFrame({name: arrays[f"ica_{name}"] for name in _COMPONENT_COLUMNS}),
             **{name: arrays[name] for name in _ARRAYS},
+            lines=_lines(arrays.get("lines", ())),
+            lines_before_event=_lines(arrays.get("lines_before_event", ())),
         )
+
+
+def _lines(rows: Iterable[Sequence[float]]) -> tuple[Line, ...]:
+    return tuple(Line(float(frequency), int(terms)) for frequency, terms in rows)

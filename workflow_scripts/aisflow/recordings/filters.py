@@ -1,28 +1,22 @@
 """What happens to a trial along time: line noise, trend, resampling and band-pass."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from math import ceil
-from typing import Any
 
 import mne
 import numpy as np
 from scipy.signal import fftconvolve, resample_poly
 
 from aisflow.errors import StudyError
+from aisflow.recordings.lines import Line, can_fit, fitted_lines, piece_size
 from aisflow.recordings.runs import Samples
 
 RESAMPLER_REACH = 10  # samples of the lower rate on each side, in scipy's resample_poly
-
-
-def line_frequencies(cleaning: Mapping[str, Any], sfreq: float) -> tuple[float, ...]:
-    """One frequency stands for itself and its harmonics; several are taken as listed."""
-    listed = cleaning.get("line_noise", [])
-    if len(listed) == 1:
-        listed = listed[0] * np.arange(1, sfreq / listed[0])
-    return tuple(float(frequency) for frequency in listed if frequency < sfreq / 2)
+FEWEST_FOR_DETREND = 20
+"""Samples. Fewer are tied to each other by their fitted line, which looks like storage."""
 
 
 def check_band(band: Sequence[float], sfreq: float) -> None:
@@ -33,26 +27,27 @@ def check_band(band: Sequence[float], sfreq: float) -> None:
         )
 
 
-def remove_fitted(
-    samples: Samples, window: slice, lines: tuple[float, ...], sfreq: float, *, detrend: bool
+def without_lines(
+    samples: Samples, window: slice, lines: tuple[Line, ...], sfreq: float
 ) -> Samples:
-    """Subtract sinusoids, and a straight line, fitted by least squares within the window."""
-    if not lines and not detrend:
+    """Subtract mains lines. Those of the window are fitted to its own samples alone."""
+    size = piece_size(window.stop - window.start, sfreq)
+    lines = tuple(line for line in lines if can_fit(line.frequency, size, sfreq))
+    if not lines:
         return samples
-    shapes, fit = _regression(samples.shape[1], window.start, window.stop, lines, sfreq)
-    removed = slice(0 if detrend else 2, None)
-    return samples - (samples[:, window] @ fit[:, removed]) @ shapes[removed]
+    has_margin = window.stop - window.start < samples.shape[1]
+    fitted = fitted_lines(samples, lines, size, sfreq) if has_margin else np.empty(samples.shape)
+    fitted[:, window] = fitted_lines(samples[:, window], lines, size, sfreq)
+    return samples - fitted
 
 
-@lru_cache(maxsize=8)
-def _regression(
-    n_samples: int, start: int, stop: int, lines: tuple[float, ...], sfreq: float
-) -> tuple[Samples, Samples]:
-    # Offset and slope are always fitted, or they would leak into the sinusoids.
-    steps = np.arange(n_samples) - (start + stop - 1) / 2
-    phases = 2 * np.pi * np.outer(lines, steps) / sfreq
-    shapes = np.vstack([np.ones(n_samples), steps / (stop - start), np.sin(phases), np.cos(phases)])
-    return shapes, np.linalg.pinv(shapes[:, start:stop], rcond=1e-8)
+def without_trend(samples: Samples, window: slice = slice(None)) -> Samples:
+    """Subtract the straight line that fits the window best."""
+    steps = np.arange(samples.shape[1], dtype=float)
+    steps -= steps[window].mean()
+    centred = samples - samples[:, window].mean(axis=1, keepdims=True)
+    slopes = centred[:, window] @ steps[window] / (steps[window] @ steps[window])
+    return centred - np.outer(slopes, steps)
 
 
 @dataclass(frozen=True)
@@ -61,7 +56,7 @@ class TrialFilter:
     rate: float
     n_samples: int
     band: Sequence[float] | None = None
-    lines: tuple[float, ...] = ()
+    lines: tuple[Line, ...] = ()
     detrend: bool = False
 
     @cached_property
@@ -85,9 +80,9 @@ class TrialFilter:
 
     def __call__(self, samples: Samples, window: slice) -> Samples:
         """Return the window alone. Where the margin is missing, the samples are mirrored."""
-        samples = remove_fitted(
-            samples, window, self.lines, self.recorded_rate, detrend=self.detrend
-        )
+        samples = without_lines(samples, window, self.lines, self.recorded_rate)
+        if self.detrend and self.n_samples >= FEWEST_FOR_DETREND:
+            samples = without_trend(samples, window)
         up, down = self.ratio.as_integer_ratio()
         before = ceil(self.margin / down) * down  # keeps the window's first sample on the new grid
         after = self.margin + 1 - (samples.shape[1] - window.stop)

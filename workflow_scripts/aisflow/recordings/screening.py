@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from aisflow.errors import StudyError
 from aisflow.recordings import artefacts
-from aisflow.recordings.filters import line_frequencies, remove_fitted
+from aisflow.recordings.filters import without_lines, without_trend
 from aisflow.recordings.flat import flat_stretches, stillness, straightness
 from aisflow.recordings.repair import bad_sensors, sensor_statistics
 from aisflow.recordings.repeats import signature
@@ -100,7 +100,7 @@ def _measure(
         yield "straightness", straightness(samples[brain], round(seconds * sfreq))
     if not any(steps.get(key) for key in ("bad_channels", "jumps", "muscle", "blinks", "repair")):
         return
-    samples = remove_fitted(samples, whole, line_frequencies(steps, sfreq), sfreq, detrend=True)
+    samples = without_trend(without_lines(samples, whole, data.lines, sfreq))
     yield "spread", samples[brain].std(axis=1)
     if "jumps" in steps:
         yield "jumps", artefacts.largest_steps(samples[brain])

@@ -31,7 +31,7 @@ def with_sidecars(run: Run, settings: Mapping[str, Any]) -> Run:
     if not run.recording.bids_root:
         return run
     # A faulty sidecar is passed over, as a sheet would read the file without it.
-    for step in (_with_usable_events, _with_usable_channels, _with_joints, _with_electrodes):
+    for step in (_with_usable_events, _with_usable_channels, _with_description, _with_electrodes):
         try:
             run = step(run, settings)
         except StudyError as error:
@@ -77,11 +77,18 @@ def _read_json(path: Path) -> dict[str, Any]:
         raise StudyError(f"{path} is not a JSON object ({error}). Correct it.") from error
 
 
-def _with_joints(run: Run, settings: Mapping[str, Any]) -> Run:
-    """Formats without epochs hold them end to end, and only the sidecar tells."""
+def _with_description(run: Run, settings: Mapping[str, Any]) -> Run:
     described: dict[str, Any] = {}
     for path in description_files(run.recording):
         described |= _read_json(path)
+    if 0 < (mains := as_number(str(described.get("PowerLineFrequency"))) or 0) < np.inf:
+        run = replace(run, info=run.info.copy())
+        run.info["line_freq"] = mains
+    return _with_joints(run, described, settings)
+
+
+def _with_joints(run: Run, described: Mapping[str, Any], settings: Mapping[str, Any]) -> Run:
+    """Formats without epochs hold them end to end, and only the sidecar tells."""
     kind = str(described.get("RecordingType")).casefold()
     if run.epochs is not None or kind not in ("epoched", "discontinuous"):
         return run

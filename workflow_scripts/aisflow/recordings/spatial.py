@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import orth
 
 from aisflow.recordings.channels import is_average_reference
-from aisflow.recordings.filters import TrialFilter, line_frequencies
+from aisflow.recordings.filters import TrialFilter
 from aisflow.recordings.repair import Interpolator
 from aisflow.recordings.runs import Samples
 from aisflow.recordings.subject_data import Place, SubjectData, Window
@@ -32,6 +32,11 @@ def projection(data: SubjectData, good: Sequence[str]) -> Samples:
         return np.eye(len(good))
     basis = orth(np.transpose(units), rcond=1e-2)  # MNE's limit for vectors that nearly repeat
     return np.eye(len(good)) - basis @ basis.T
+
+
+def repaired_sensors(cell: object) -> list[str]:
+    """Return the names in a cell of the trials' column `interpolated`."""
+    return cell.split(", ") if isinstance(cell, str) else []
 
 
 @dataclass(frozen=True)
@@ -66,7 +71,7 @@ class TrialReader:
                 self.rate,
                 self.n_samples,
                 self.band,
-                line_frequencies(cleaning, run.sfreq),
+                self.data.lines,
                 cleaning.get("detrend", False),
             )
             for run in self.data.runs

@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 from aisflow.errors import StudyError, listing
 from aisflow.recordings.channels import Channels, choose_channels
 from aisflow.recordings.files import open_run, unreadable
+from aisflow.recordings.lines import Line
 from aisflow.recordings.runs import Run, Samples
 from aisflow.study.subjects import Subject
 
@@ -89,6 +90,8 @@ class SubjectData:
     sfreq: float
     """After resampling."""
     settings: Mapping[str, Any]
+    lines: tuple[Line, ...] = ()
+    """The mains lines to remove, once cleaning has decided on them."""
 
     @classmethod
     def open(cls, subject: Subject, settings: Mapping[str, Any]) -> "SubjectData":
@@ -98,6 +101,12 @@ class SubjectData:
     @property
     def window(self) -> Window:
         return study_window(self.runs, self.settings["trials"])
+
+    @property
+    def before_event(self) -> Window | None:
+        """The part of the window that precedes the event, if the window spans it."""
+        start, stop = sample_range(self.window, self.sfreq)
+        return (self.window[0], 0.0) if start < -1 and stop > 0 else None
 
     @cached_property
     def graded_info(self) -> mne.Info:

@@ -17,6 +17,7 @@ from aisflow.recordings.event_counts import EventCount
 from aisflow.recordings.events import NO_ONSET
 from aisflow.recordings.filters import check_band
 from aisflow.recordings.head import check_head_positions
+from aisflow.recordings.lines import LEAST_CYCLES
 from aisflow.recordings.notices import reading_warnings
 from aisflow.recordings.positions import positions
 from aisflow.recordings.runs import Run
@@ -34,7 +35,6 @@ from aisflow.signals import in_condition
 from aisflow.study.subjects import Subject
 
 _T = TypeVar("_T")
-_LEAST_LINE_CYCLES = 5
 
 
 @dataclass(frozen=True)
@@ -182,11 +182,11 @@ def _window_problems(
     rates = [run.sfreq for run in runs] + ([sfreq] if sfreq else [])
     if min(np.diff(sample_range(window, rate))[0] for rate in rates) < 2:
         yield f"Trials from {start:g} to {stop:g} s have under two samples. Lengthen `trials`."
-    lowest = min(settings["cleaning"].get("line_noise", [np.inf]))
-    if stop - start < _LEAST_LINE_CYCLES / lowest:
+    listed = settings["cleaning"].get("line_noise")
+    if isinstance(listed, list) and stop - start < LEAST_CYCLES / min(listed):
         yield (
             f"Trials of {stop - start:g} s are too short to fit line noise, which takes "
-            f"{_LEAST_LINE_CYCLES} cycles. Lengthen `trials`, or remove `cleaning.line_noise`."
+            f"{LEAST_CYCLES} cycles. Lengthen `trials`, or remove `cleaning.line_noise`."
         )
 
 

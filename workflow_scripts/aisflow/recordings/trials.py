@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import mne
@@ -10,9 +11,10 @@ import pandas as pd
 
 from aisflow.errors import StudyError
 from aisflow.recordings.cleaning import Cleaning
+from aisflow.recordings.outliers import reject_outliers
 from aisflow.recordings.screening import screen
 from aisflow.recordings.sensors import SensorTrials
-from aisflow.recordings.spatial import TrialReader
+from aisflow.recordings.spatial import TrialReader, repaired_sensors
 from aisflow.recordings.subject_data import Place, SubjectData, Window, sample_range, working_on
 from aisflow.recordings.survey import check_enough, reject, tally
 from aisflow.study.subjects import Subject
@@ -30,7 +32,7 @@ def read_trials(
 ) -> SensorTrials:
     """A window other than the study's loses the trials that do not fit or have artefacts in it."""
     with working_on(subject):
-        data = SubjectData.open(subject, settings)
+        data = replace(SubjectData.open(subject, settings), lines=cleaning.lines)
         span = data.window if window is None else (window[0], window[1])
         start, stop = sample_range(span, data.sfreq)
         if stop - start < 2:
@@ -38,32 +40,59 @@ def read_trials(
         kept = cleaning.trials["kept"].to_numpy()
         table, places = cleaning.trials[kept].reset_index(drop=True), cleaning.places[kept]
         if span != data.window:
-            table, places = _usable_in(span, data, table, places, cleaning.good)
-        read = TrialReader(data, cleaning.good, span, data.sfreq, stop - start, band)
-        mixes = not np.array_equal(cleaning.operator, np.eye(len(cleaning.good)))
-        samples = np.empty((len(table), len(cleaning.good), stop - start), np.float32)
-        for row, sensors in enumerate(table["interpolated"]):
-            trial = read(places[row], _split(sensors))
-            samples[row] = cleaning.operator @ trial if mixes else trial
-        info, recorded_info = _infos(data, cleaning)
+            table, places = _usable_in(span, data, table, places, cleaning)
+        return _read(subject, data, cleaning, table, places, span, band)
+
+
+def read_before_event(
+    subject: Subject,
+    cleaning: Cleaning,
+    settings: Mapping[str, Any],
+    *,
+    band: Sequence[float] | None = None,
+) -> SensorTrials | None:
+    """Return all kept trials up to the event, made of no later sample, if they span it."""
+    with working_on(subject):
+        data = replace(SubjectData.open(subject, settings), lines=cleaning.lines_before_event)
+        if data.before_event is None:
+            return None
+        kept = cleaning.trials["kept"].to_numpy()
+        table, places = cleaning.trials[kept].reset_index(drop=True), cleaning.places[kept]
+        return _read(subject, data, cleaning, table, places, data.before_event, band)
+
+
+def _read(
+    subject: Subject,
+    data: SubjectData,
+    cleaning: Cleaning,
+    table: pd.DataFrame,
+    places: Place,
+    window: Window,
+    band: Sequence[float] | None,
+) -> SensorTrials:
+    start, stop = sample_range(window, data.sfreq)
+    read = TrialReader(data, cleaning.good, window, data.sfreq, stop - start, band)
+    mixes = not np.array_equal(cleaning.operator, np.eye(len(cleaning.good)))
+    samples = np.empty((len(table), len(cleaning.good), stop - start), np.float32)
+    for row, sensors in enumerate(table["interpolated"]):
+        trial = read(places[row], repaired_sensors(sensors))
+        samples[row] = cleaning.operator @ trial if mixes else trial
+    info, recorded_info = _infos(data, cleaning)
     tmin = start / data.sfreq
     return SensorTrials(subject.name, samples, info, recorded_info, cleaning.operator, tmin, table)
 
 
-def _split(sensors: object) -> list[str]:
-    return sensors.split(", ") if isinstance(sensors, str) else []
-
-
 def _usable_in(
-    window: Window, data: SubjectData, table: pd.DataFrame, places: Place, good: list[str]
+    window: Window, data: SubjectData, table: pd.DataFrame, places: Place, cleaning: Cleaning
 ) -> tuple[pd.DataFrame, Place]:
     reject(table, slice(None), data.obstacles(places, window))
     if len(rows := np.flatnonzero(table["kept"])):
-        found = screen(data, places[rows], window, good, judge_channels=False)
+        found = screen(data, places[rows], window, cleaning.good, judge_channels=False)
         reject(table, rows, found.reasons)
         for row, sensors in zip(rows, found.repaired, strict=True):
-            both = dict.fromkeys(_split(table.at[row, "interpolated"]) + sensors)
+            both = dict.fromkeys(repaired_sensors(table.at[row, "interpolated"]) + sensors)
             table.at[row, "interpolated"] = ", ".join(both) or None
+    reject_outliers(data, table, places, window, cleaning.good, cleaning.operator)
     where = f"In the window from {window[0]:g} to {window[1]:g} s"
     try:
         check_enough(table, data.settings)

@@ -7,6 +7,7 @@ from typing import Any
 
 from aisflow.errors import refuse
 from aisflow.study.commas import list_items, unclear_thousands
+from aisflow.study.default_steps import step_problems, with_default_steps
 from aisflow.study.schema import Schema, schema
 from aisflow.study.text import as_number, as_truth, column_name, resolve_path, tidy
 from aisflow.study.validation import Unclear, config_problems, fits
@@ -31,7 +32,13 @@ def complete(typed: Mapping[str, Any], folder: Path) -> tuple[Config, list[str]]
             name: {column_name(column): values for column, values in match.items()}
             for name, match in config["conditions"].items()
         }
+        config = with_default_steps(config, cleaning_off=_is_false(typed.get("cleaning")))
+        problems = list(step_problems(config))
     return config, problems
+
+
+def _is_false(value: Any) -> bool:
+    return isinstance(value, str | bool) and as_truth(str(value)) is False
 
 
 def _coerce(value: Any, rule: Schema, folder: Path) -> Any:
@@ -44,7 +51,8 @@ def _coerce(value: Any, rule: Schema, folder: Path) -> Any:
         )
         tried = [(_coerce(value, option, folder), option) for option in options]
         fitting = (got for got, option in tried if fits(got, option))
-        return next(fitting, tried[0][0])
+        unclear_ones = (got for got, _ in tried if isinstance(got, Unclear))
+        return next(fitting, next(unclear_ones, tried[0][0]))
     kind = rule.get("type", "string" if "enum" in rule else None)
     if isinstance(value, Mapping):
         return _coerce_block(value, rule, folder) if kind == "object" else value
@@ -81,8 +89,7 @@ def _coerce_block(block: Mapping[Any, Any], rule: Schema, folder: Path) -> Confi
         if key not in known:
             result[key] = _coerce(value, other, folder)
             continue
-        is_block = known[key].get("type") == "object"
-        switched_off = is_block and isinstance(value, str | bool) and as_truth(str(value)) is False
+        switched_off = known[key].get("type") == "object" and _is_false(value)
         if value is not None and not switched_off:
             result[key] = _coerce(value, known[key], folder)
     for key, sub in known.items():

@@ -54,6 +54,7 @@ COSTS = {
     "clean": _clean,
     "shared_counts": gathering,
     "signals": _signals,
+    "before_event": _signals,
     "sources": gathering,
     "report": _report,
 }

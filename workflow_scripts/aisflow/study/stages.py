@@ -21,7 +21,7 @@ CLEAN_KEYS = (
 )
 """What `clean_subject` reads, and `read_trials` too."""
 
-SIGNAL_KEYS = ("band",)
+SIGNAL_KEYS = ("band", "trials.evoked")
 """What only the signals add, so that changing it does not repeat the cleaning."""
 
 _SAME_STEM = {

@@ -10,6 +10,7 @@ from aisflow.analyses.ais.subject import Row, Trials, estimate_row, source_rows
 from aisflow.errors import refuse
 from aisflow.measures.embedding import past_state
 from aisflow.signals import Signals
+from aisflow.store import annotate
 from aisflow.study.plans.ais_over_time import problems, windows
 
 TOO_EARLY = "the past would begin before the trial"
@@ -21,11 +22,29 @@ def estimate_windows(
     *,
     ais_over_time: Mapping[str, Any],
     ais: Mapping[str, Any],
+    before_event: Signals | None = None,
     **share: Any,
 ) -> pd.DataFrame:
-    """A window holds the presents. Their pasts reach before it, so all have as many points."""
+    """Windows that end by the event are taken from `before_event`, which no response reaches."""
     refuse(problems(ais_over_time, signals.format))
     spans = windows(ais_over_time, signals.sfreq, signals.data.shape[2])
+    n_early = sum(span.stop <= before_event.data.shape[2] for span in spans) if before_event else 0
+    parts = [
+        _estimate(array, chosen, embedding, ais, share)
+        for array, chosen in ((before_event, spans[:n_early]), (signals, spans[n_early:]))
+        if array and chosen
+    ]
+    return annotate(pd.concat(parts, ignore_index=True), **parts[-1].attrs)
+
+
+def _estimate(
+    signals: Signals,
+    spans: list[range],
+    embedding: pd.DataFrame,
+    ais: Mapping[str, Any],
+    share: Mapping[str, Any],
+) -> pd.DataFrame:
+    """A window holds the presents. Their pasts reach before it, so all have as many points."""
 
     def measure(x: Trials, plan: Row, seed: int) -> Iterator[Row]:
         longest = max(past_state(**past_of(plan))) if plan["status"] == "ok" else 0

@@ -23,7 +23,8 @@ def gather_sources(paths: Sequence[PathLike]) -> pd.DataFrame:
         table["kind"] = by_source["kind"].first()
     first = metadata[0]
     timing = {"sfreq": first["sfreq"], "tmin": first["tmin"], "n_times": first["shape"][2]}
-    return annotate(table.reset_index(), units=dict.fromkeys("xyz", "mm"), **timing)
+    units, warnings = dict.fromkeys("xyz", "mm"), [w for each in metadata for w in each["warnings"]]
+    return annotate(table.reset_index(), units=units, warnings=warnings, **timing)
 
 
 def name_sources(sources: pd.DataFrame, files: Mapping[str, str] | None) -> pd.DataFrame:
@@ -31,7 +32,7 @@ def name_sources(sources: pd.DataFrame, files: Mapping[str, str] | None) -> pd.D
     from aisflow.sources.atlas import Atlas  # nibabel is slow to import
 
     named = Atlas.read(files).name(sources)
-    far, warnings = named["label_distance"] > NEAR_MM, []
+    far, warnings = named["label_distance"] > NEAR_MM, list(sources.attrs["warnings"])
     if far.mean() > 0.5:
         warnings.append(
             f"{far.sum()} of {len(far)} sources lie over {NEAR_MM} mm from every area of the "

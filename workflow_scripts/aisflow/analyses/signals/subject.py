@@ -9,12 +9,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from aisflow.analyses.shared.trial_counts import draw_pooled
+from aisflow.errors import listing
 from aisflow.recordings.cleaning import Cleaning
 from aisflow.recordings.sensors import SensorTrials
 from aisflow.recordings.survey import Survey
-from aisflow.recordings.trials import read_trials
-from aisflow.signals import write_signals
-from aisflow.store import PathLike
+from aisflow.recordings.trials import read_before_event, read_trials
+from aisflow.signals import FEWEST_FOR_EVOKED, Signals, in_condition, write_signals
+from aisflow.store import PathLike, read_arrays
 from aisflow.study.subjects import Subject
 
 _BLOCK_BYTES = 2**28
@@ -43,6 +44,7 @@ def make_signals(
         blocks = project(trials.data, weights)
     else:
         sources, blocks = cleaning.channels, _channels(trials, cleaning.channels)
+    subtract_evoked = settings["trials"].get("evoked") == "subtract"
     write_signals(
         array,
         blocks,
@@ -53,7 +55,51 @@ def make_signals(
         sfreq=trials.sfreq,
         tmin=trials.tmin,
         settings=settings,
+        subtract_evoked=subtract_evoked,
+        warnings=_too_few_for_evoked(trials, settings) if subtract_evoked else (),
     )
+
+
+def make_signals_before_event(
+    subject: Subject,
+    cleaning: Cleaning,
+    signals: Signals,
+    settings: Mapping[str, Any],
+    *,
+    array: PathLike,
+    filters: PathLike | None = None,
+) -> None:
+    """Store the same trials and sources up to the event, cleaned and filtered without what follows.
+
+    Unless the `signals` span the event they need no such copy, and it has no samples.
+    """
+    trials = read_before_event(subject, cleaning, settings, band=settings.get("band"))
+    blocks: Iterator[NDArray[Any]] = iter(())
+    if trials and filters:
+        blocks = project(trials.data, read_arrays(filters)["weights"])
+    elif trials:
+        blocks = _channels(trials, cleaning.channels)
+    write_signals(
+        array,
+        blocks,
+        subject=subject.name,
+        trials=signals.trials,
+        sources=signals.sources,
+        n_times=trials.data.shape[2] if trials else 0,
+        sfreq=signals.sfreq,
+        tmin=signals.tmin,
+        settings=settings,
+        subtract_evoked=signals.subtract_evoked,
+    )
+
+
+def _too_few_for_evoked(trials: SensorTrials, settings: Mapping[str, Any]) -> Iterator[str]:
+    counts = {name: len(in_condition(trials.table, name)) for name in settings["conditions"]}
+    if few := [f"'{name}' has {n}" for name, n in counts.items() if n < FEWEST_FOR_EVOKED]:
+        yield (
+            f"Subject {trials.subject}: The evoked response counts as storage. Subtracting it "
+            f"takes {FEWEST_FOR_EVOKED} trials in every condition, and {listing(few)}."
+        )
 
 
 def filter_trials(trials: SensorTrials, shared: pd.DataFrame | None, *, seed: int) -> SensorTrials:
