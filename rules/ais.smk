@@ -17,7 +17,7 @@ rule embedding:
     resources:
         **resources("embedding"),
     params:
-        method=1,
+        method=2,
         settings=embedding_settings(study),
     script:
         "../workflow_scripts/ais/embedding.py"
@@ -37,7 +37,7 @@ rule shared_embedding:
     resources:
         **resources("shared_embedding"),
     params:
-        method=1,
+        method=2,
         settings={"embedding": {"across_subjects": True}},
     script:
         "../workflow_scripts/ais/shared_embedding.py"
@@ -59,7 +59,7 @@ rule ais:
     resources:
         **resources("ais"),
     params:
-        method=2,
+        method=3,
         condition=wiring.condition,
         share=wiring.share,
         settings=study.settings("ais", "seed", without=["ais.shards", "ais.threads"]),

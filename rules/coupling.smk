@@ -43,7 +43,7 @@ rule coupling_tests:
     resources:
         **resources("coupling_tests"),
     params:
-        method=2,
+        method=3,
         participants=PARTICIPANTS,
         settings=study.settings(
             "coupling.thresholds", "space", "contrasts", *FAMILY_STATISTICS, "seed"

@@ -19,7 +19,7 @@ rule granger:
     resources:
         **resources("granger"),
     params:
-        method=2,
+        method=3,
         settings=study.settings("granger", "seed", without=["granger.after_transfer"]),
     script:
         "../workflow_scripts/granger/subject.py"
@@ -43,7 +43,7 @@ rule granger_tests:
     resources:
         **resources("granger_tests"),
     params:
-        method=3,
+        method=4,
         participants=PARTICIPANTS,
         settings=study.settings(
             "granger",

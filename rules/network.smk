@@ -1,4 +1,4 @@
-# Direct links between the regions, by multivariate transfer entropy.
+# Links between the regions, by multivariate transfer entropy.
 
 TARGET_SHARDS = study.config["network"]["shards"]
 
@@ -19,7 +19,7 @@ rule network_selection:
     resources:
         **resources("network_selection"),
     params:
-        method=1,
+        method=2,
         share=lambda wildcards: {"shard": int(wildcards.shard), "shards": TARGET_SHARDS},
         settings=study.settings(
             "network", "ais.k", "ais.theiler", "ais.noise", "seed", without=["network.shards"]
@@ -46,7 +46,7 @@ rule network_variables:
     resources:
         **resources("network_variables"),
     params:
-        method=1,
+        method=2,
         settings=study.settings("network.surrogates", "statistics.alpha"),
     script:
         "../workflow_scripts/network/variables.py"
@@ -69,7 +69,7 @@ rule network:
     resources:
         **resources("network"),
     params:
-        method=1,
+        method=2,
         settings=study.settings(
             "network.estimator", "network.surrogates", "ais.k", "ais.theiler", "ais.noise", "seed"
         ),
@@ -95,7 +95,7 @@ rule network_tests:
     resources:
         **resources("network_tests"),
     params:
-        method=1,
+        method=2,
         participants=PARTICIPANTS,
         settings=study.settings("contrasts", *FAMILY_STATISTICS, "seed"),
     script:

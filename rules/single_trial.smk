@@ -19,8 +19,10 @@ rule single_trial:
     resources:
         **resources("single_trial"),
     params:
-        method=1,
-        settings=study.settings("ais", "seed", without=["ais.shards", "ais.threads"]),
+        method=2,
+        settings=study.settings(
+            "single_trial", "ais", "seed", without=["ais.shards", "ais.threads", "ais.surrogates"]
+        ),
     script:
         "../workflow_scripts/single_trial/subject.py"
 
@@ -44,8 +46,8 @@ rule single_trial_tests:
     resources:
         **resources("single_trial_tests"),
     params:
-        method=1,
-        settings=study.settings("statistics.alpha", "statistics.permutations", "seed"),
+        method=2,
+        settings=study.settings("single_trial", "statistics.alpha", "statistics.permutations", "seed"),
     script:
         "../workflow_scripts/single_trial/group.py"
 

@@ -21,7 +21,7 @@ rule transfer:
     resources:
         **resources("transfer"),
     params:
-        method=2,
+        method=3,
         shard=lambda wildcards: int(wildcards.shard),
         shards=LINK_SHARDS,
         settings=study.settings(
@@ -50,7 +50,7 @@ rule transfer_tests:
     resources:
         **resources("transfer_tests"),
     params:
-        method=3,
+        method=4,
         participants=PARTICIPANTS,
         settings=study.settings("contrasts", *FAMILY_STATISTICS, "seed"),
     script:

@@ -20,8 +20,10 @@ cleaning:
 
 space: sensor
 
-# Not in the paper: AIS at each electrode. Add `ais` to `decoding.features` to decode from it.
+# AIS at each electrode. Add `ais` to `decoding.features` to decode from it.
 embedding: {dim: 4, tau: 1}
+# The paper has no AIS, and so no estimator of its own. `estimator: ksg` gives JIDT's values.
+ais: {estimator: residual}
 contrasts:
   face_vs_no_face: {conditions: [face, no_face]}
 

@@ -28,7 +28,8 @@ source: {spacing: 15, conductor: shell, method: lcmv} # mm
 
 # Ragwitz' criterion chooses among these for each source. tau is a fraction of the ACT.
 embedding: {dims: [3, 4, 5, 6], tau_range: [0.2, 0.5]}
-ais: {estimator: ksg, k: 4}
+# For the paper's estimator, which reads too low, write `estimator: ksg` here and under `transfer`.
+ais: {estimator: residual, k: 4}
 
 contrasts:
   face_vs_house: {conditions: [face, house]}
@@ -83,6 +84,7 @@ map_correlation: true
 reaction_time: {resamples: 1000}
 
 transfer:
+  estimator: residual
   faes: true
   delays: [0.005, 0.03] # seconds; the paper does not give its range
   step: 0.005

@@ -1,6 +1,4 @@
 # Gómez et al. 2014: AIS before the stimulus in patients and controls, in regions that respond to it.
-# USE `ais: {estimator: ksg}` AND `embedding: {dim: 4, tau: 1}` INSTEAD, unless you replicate the paper.
-# Its box kernel at dim 10, which this preset keeps, can give a real effect the WRONG SIGN.
 # MEG, between groups. docs/papers.md says where aisflow departs from the paper.
 # Paths are relative to this file. Delete a block to switch its step off.
 format_version: 1
@@ -19,16 +17,15 @@ cleaning:
   jumps: true
   muscle: true
   head_movement: 5 # mm from the mean position; the paper discarded whole runs
-  detrend: true
 resample: 300 # Hz
 band: [10, 145] # Hz; the paper's 150 is half the sampling rate, where no filter can end
 
 space: source
 source: {spacing: 10, conductor: shell, method: lcmv} # mm
 
-# The paper's estimator: see the first lines.
 embedding: {dim: 10, tau: 1}
-ais: {estimator: kernel, width: 0.5}
+# For the paper's estimator, which can turn an effect's sign, write {estimator: kernel, width: 0.5}.
+ais: {estimator: residual}
 
 # Sensor power over time, from which the paper chose the localiser's band and windows.
 time_frequency:

@@ -15,14 +15,13 @@ trials: {window: [-0.4, 0.8]} # seconds around the picture
 reference: average
 cleaning:
   repair: true # in the manner of SCADS
-  # line_noise: 50   # it lies in the gamma band: remove it unless the room was shielded
 
 space: source
 source: {spacing: 7, method: vareta, regularisation: 0.001} # mm; the least noise that it assumes
 
-# Not in the paper: the linear part of AIS, which is nearly free.
+# The paper has no AIS, and so no estimator of its own. `estimator: gaussian` is nearly free.
 embedding: {dim: 4, tau: 1}
-ais: {estimator: gaussian}
+ais: {estimator: residual}
 
 contrasts:
   familiar_vs_unfamiliar: {conditions: [familiar, unfamiliar]}

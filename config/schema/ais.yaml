@@ -75,20 +75,24 @@ properties:
     default: {}
     properties:
       estimator:
-        description: Nearest neighbours (`ksg`), a box `kernel`, or the linear part (`gaussian`).
+        description: >-
+          Least squares with nearest neighbours for what it leaves (`residual`), nearest neighbours
+          alone as in JIDT (`ksg`), a box `kernel`, or the linear part (`gaussian`).
         type: string
-        enum: [ksg, kernel, gaussian]
-        default: ksg
-      k: {description: KSG's neighbours., type: integer, minimum: 1, maximum: 1000, default: 4}
+        enum: [residual, ksg, kernel, gaussian]
+        default: residual
+      k: {description: The nearest neighbours., type: integer, minimum: 1, maximum: 1000, default: 4}
       theiler:
-        description: Samples of the same trial, on either side, that do not count as neighbours.
+        description: >-
+          Samples of the same trial, on either side, that do not count as neighbours. `residual`
+          chooses a window itself, which this can only widen.
         type: integer
         minimum: 0
         maximum: 1000000
         default: 0
       width: {$ref: positive, description: The box kernel's reach in SD., default: 0.5}
       noise:
-        description: The SD of the jitter that breaks ties, as a fraction of the signal's.
+        description: For `ksg`, the SD of the jitter that breaks ties, as a fraction of the signal's.
         type: number
         minimum: 0
         default: 1.0e-8

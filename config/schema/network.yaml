@@ -3,8 +3,8 @@ order: 79
 properties:
   network:
     description: >-
-      The direct links between the regions, by multivariate transfer entropy. `k`, `theiler` and
-      `noise` are those of `ais`.
+      The links that no other region accounts for, by multivariate transfer entropy. `k`, `theiler`
+      and `noise` are those of `ais`.
     type: object
     needs: [regions]
     properties:
@@ -17,10 +17,12 @@ properties:
         maximum: 100000
         default: 19
       estimator:
-        description: Nearest neighbours (`ksg`), or the linear part (`gaussian`).
+        description: >-
+          Least squares with nearest neighbours for what it leaves (`residual`), nearest neighbours
+          alone as in JIDT (`ksg`), or the linear part (`gaussian`).
         type: string
-        enum: [ksg, gaussian]
-        default: ksg
+        enum: [residual, ksg, gaussian]
+        default: residual
       shards:
         description: Jobs per subject, among which the targets are shared. It never changes a result.
         type: integer

@@ -5,4 +5,10 @@ properties:
     description: Single-trial AIS in the regions and, with `bands`, its correlation with band power.
     type: object
     needs: [regions]
-    properties: {}
+    properties:
+      surrogates:
+        description: Linear surrogates of each region, whose correlation a finding must exceed.
+        type: integer
+        minimum: 1
+        maximum: 10000
+        default: 5

@@ -30,10 +30,12 @@ properties:
         maximum: 100000
         default: 19
       estimator:
-        description: Nearest neighbours (`ksg`), or the linear part (`gaussian`).
+        description: >-
+          Least squares with nearest neighbours for what it leaves (`residual`), nearest neighbours
+          alone as in JIDT (`ksg`), or the linear part (`gaussian`).
         type: string
-        enum: [ksg, gaussian]
-        default: ksg
+        enum: [residual, ksg, gaussian]
+        default: residual
       shards:
         description: Jobs per subject, among which the links are shared. It never changes a result.
         type: integer

@@ -3,8 +3,8 @@ import pytest
 from mne.time_frequency import tfr_array_morlet
 from mne_connectivity import spectral_connectivity_epochs
 
+from aisflow.measures.evoked import remove_evoked
 from aisflow.measures.phase_locking import phase_locking
-from aisflow.measures.wavelets import remove_evoked
 
 FREQS = np.array([38.0, 40, 42])
 

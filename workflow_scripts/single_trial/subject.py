@@ -13,5 +13,6 @@ with running() as job:
         read_table(job.input.bands) if job.input.bands else None,
         estimator=job.settings["ais"],
         seed=job.settings["seed"],
+        surrogates=job.settings["single_trial"]["surrogates"],
     )
     job.write_all(tables)

@@ -34,6 +34,19 @@ class BurgModel:
         x[:, :order] = lfilter(whitening, [1], x[:, :order])
         return lfilter([1], whitening, x)
 
+    def errors(self, x: np.ndarray) -> np.ndarray:
+        """Return the prediction errors of centred [..., time], from the first with a whole past."""
+        return lfilter(np.append(1, -self.coefficients), [1], x)[..., len(self.coefficients) :]
+
+    def stable(self) -> "BurgModel":
+        """Lower the order until the poles lie inside the unit circle, as rounding can undo that."""
+        weights, order = self.coefficients, len(self.coefficients)
+        while order > 1 and np.abs(np.roots(np.append(1, -weights))).max() >= 1:
+            order, weights = order - 1, np.zeros(0)
+            for reflection in self.reflections[:order]:
+                weights = np.append(weights - reflection * weights[::-1], reflection)
+        return BurgModel(weights, self.variances[:order], self.n_samples, self.reflections[:order])
+
     def criteria(self) -> tuple[np.ndarray, np.ndarray]:
         """Return AIC and BIC per sample, for each order up to the model's."""
         penalty = np.arange(1, len(self.variances) + 1) / self.n_samples

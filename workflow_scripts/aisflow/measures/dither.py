@@ -26,7 +26,7 @@ def dithered(trials: Floats, rng: np.random.Generator) -> Floats:
 
 
 def untied(trials: Floats, rng: np.random.Generator) -> Floats:
-    """Break ties by a tiny jitter, if there are any: it would hide the errors of a smooth signal."""
+    """Break any ties by a tiny jitter. Added always, it would hide a smooth signal's errors."""
     return jittered(trials, _JITTER * _has_ties(trials), rng)
 
 

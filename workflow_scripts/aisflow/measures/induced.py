@@ -7,7 +7,8 @@ from functools import reduce
 import numpy as np
 
 from aisflow.measures.burg import burg
-from aisflow.measures.wavelets import morlet_transforms, remove_evoked, wavelet_power
+from aisflow.measures.evoked import remove_evoked
+from aisflow.measures.wavelets import morlet_transforms, wavelet_power
 
 
 @dataclass(frozen=True)

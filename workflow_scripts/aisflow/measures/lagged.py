@@ -8,8 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aisflow.measures.arguments import as_trials, require_neighbours
+from aisflow.measures.dither import dithered, untied
 from aisflow.measures.embedding import Floats, embed, jitter_source, jittered, require_embeddable
 from aisflow.measures.information import gaussian_conditionals, ksg_conditionals
+from aisflow.measures.regression import whitened
+from aisflow.measures.residual import Prediction
 
 OBSERVED = 0
 """The number of the surrogate that is the data."""
@@ -33,21 +36,31 @@ class Lagged:
     """Each is trials × time."""
     first: int
     """The first present, which is the longest lag."""
-    estimator: str = "ksg"
+    estimator: str = "residual"
     k: int = 4
     theiler: int = 0
     noise: float = 1e-8
     seed: int = 0
     stride: int = 1
     """Samples between presents."""
+    thinning: int | None = None
     _columns: dict[Variable, Floats] = field(default_factory=dict, init=False, repr=False)
 
     def information(
-        self, target: int, groups: Sequence[Variables], given: Variables, surrogates: Sequence[int]
+        self,
+        target: int,
+        groups: Sequence[Variables],
+        given: Variables,
+        surrogates: Sequence[int],
+        *,
+        scores: bool = True,
     ) -> Floats:
-        """Return I(the target's present; group | given) as [surrogate, group]."""
+        """Return I(the target's present; group | given) as [surrogate, group].
+
+        With `scores`, "residual" gives its faster `Prediction.scores`, which serve to choose by.
+        """
         variants = self._variants([self._block(group) for group in groups], surrogates)
-        return self._estimates(target, variants, given).reshape(len(surrogates), len(groups))
+        return self._estimates(target, variants, given, scores).reshape(-1, len(groups))
 
     def locally_permuted(
         self, target: int, variable: Variable, given: Variables, count: int
@@ -59,22 +72,34 @@ class Lagged:
         """
         from scipy.spatial import KDTree  # slow to import, and an embedding does not need it
 
-        halves = np.array_split(self._block(given).T, 2)
+        known, column = self._block(given), self._block([variable])
+        if self.estimator == "residual":
+            known = whitened(known)
+            column = whitened(column, known)
+        halves = np.array_split(known.T, 2)
         ranks = list(range(1, min(_NEIGHBOURS, len(halves[1])) + 1))
         first, second = (
             KDTree(halves[1 - at]).query(halves[at], ranks, p=np.inf)[1] for at in (0, 1)
         )
-        values = self._block([variable])[0][np.vstack([len(first) + first, second])]
+        values = column[0][np.vstack([len(first) + first, second])]
         rng, points = np.random.default_rng([self.seed, 2]), np.arange(len(values))
         draws = (rng.integers(len(ranks), size=(1, len(values))) for _ in range(count))
         return self._estimates(target, (values[points, draw] for draw in draws), given)
 
-    def _estimates(self, target: int, variants: Iterator[Floats], given: Variables) -> Floats:
+    def _estimates(
+        self, target: int, variants: Iterator[Floats], given: Variables, scores: bool = True
+    ) -> Floats:
         present, known = self._block([Variable(target, 0)])[0], self._block(given)
         if self.estimator == "gaussian":
             return np.array(list(gaussian_conditionals(present, variants, known)))
         (n_trials, length), theiler = self._shape, self.theiler // self.stride
         require_neighbours(n_trials, length, k=self.k, theiler=theiler)
+        if self.estimator == "residual":
+            search = {"k": self.k, "theiler": theiler, "thinning": self.thinning}
+            prediction = Prediction(
+                present, known, n_trials, reach=self.first // self.stride, **search
+            )
+            return np.array(list((prediction.scores if scores else prediction.gains)(variants)))
         each = ksg_conditionals(
             present, variants, known, k=self.k, trial_length=length, theiler=theiler
         )
@@ -89,8 +114,12 @@ class Lagged:
         for signal, lag in set(variables) - self._columns.keys():
             trials = as_trials(self.signals[signal], f"signal {signal}")
             require_embeddable(trials, [lag], self.first, f"signal {signal}")
-            noise, rng = jitter_source(self.noise * (self.estimator == "ksg"), self.seed + signal)
-            samples = jittered(trials, noise, rng)[:, self.first - lag : trials.shape[1] - lag]
+            noise, rng = jitter_source(self.noise, self.seed + signal)
+            if self.estimator == "residual":
+                trials = untied(trials, rng) if lag else dithered(trials, rng)
+            elif self.estimator == "ksg":
+                trials = jittered(trials, noise, rng)
+            samples = trials[:, self.first - lag : trials.shape[1] - lag]
             self._columns[Variable(signal, lag)] = embed(samples[:, :: self.stride], [0], 0)[0]
         columns = [self._columns[variable] for variable in variables]
         return np.array(columns).reshape(len(columns), np.prod(self._shape))

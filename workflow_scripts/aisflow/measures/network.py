@@ -13,6 +13,7 @@ from aisflow.measures.arguments import one_of, real_number, whole_number
 from aisflow.measures.epochs import channels_of
 from aisflow.measures.lagged import Lagged, Variable, Variables
 from aisflow.measures.selection import Selection
+from aisflow.measures.transfer import ESTIMATORS
 
 _COLUMNS = {"source": int, "target": int, "lag": int, "te": float, "p": float}
 
@@ -38,14 +39,15 @@ def network(
     min_lag: int = 1,
     alpha: float = 0.05,
     surrogates: int = 200,
-    estimator: str = "ksg",
+    estimator: str = "residual",
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Find the direct links between signals by multivariate transfer entropy.
+    """Find the links between signals by multivariate transfer entropy.
 
-    A link is kept only if it adds to the target's own past and to all other sources. Signals that
-    share a source through noise, as sensors do, also pass: the workflow's `network` has a control
-    for that, which needs several subjects.
+    A link is kept only if it adds to the target's own past and to all other sources. It
+    need not be a direct one: a relay that is missing, or seen through noise, leaves a link too.
+    So do signals that share a source through noise, as sensors do. The workflow's `network` has a
+    control for that, which needs several subjects.
 
     Args:
         x: Trials × signals × time, signals × time, or `mne.Epochs`.
@@ -53,7 +55,8 @@ def network(
         min_lag: The shortest lag of sources.
         alpha: The level of each test, and the false discovery rate over targets.
         surrogates: For each test. Raised where the correction over targets needs more.
-        estimator: "ksg" (nearest neighbours) or "gaussian" (linear part only).
+        estimator: "residual" (least squares, and nearest neighbours for what that leaves), "ksg"
+            (nearest neighbours alone) or "gaussian" (linear part only).
         seed: Seed of the surrogates and the jitter.
 
     Returns:
@@ -82,7 +85,7 @@ def network(
     signals = list(channels.values()) if channels else _signals(x)
     if len(signals) < 2:
         raise ValueError("a network needs at least two signals, as trials × signals × time")
-    one_of(estimator, "estimator", ("ksg", "gaussian"))
+    one_of(estimator, "estimator", ESTIMATORS)
     data = Lagged(signals, max_lag, estimator, seed=whole_number(seed, "seed", 0))
     surrogates = enough_surrogates(whole_number(surrogates, "surrogates", 1), len(signals), alpha)
     found = [
@@ -128,7 +131,7 @@ def link_entropy(
     """Return what a source's variables add to all the others: in the data, then in surrogates."""
     link = [variable for variable in variables if variable.signal == source]
     rest = [variable for variable in variables if variable.signal != source]
-    return data.information(target, [link], rest, range(surrogates + 1))[:, 0]
+    return data.information(target, [link], rest, range(surrogates + 1), scores=False)[:, 0]
 
 
 def _signals(x: ArrayLike) -> list[np.ndarray]:

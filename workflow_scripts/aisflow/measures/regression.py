@@ -14,7 +14,7 @@ _DEPENDENT = 1e-12
 
 
 def whitened(columns: Floats, known: Iterable[Floats] = ()) -> Floats:
-    """Return what each column adds to the whitened `known` and to those before it, at unit variance.
+    """Return what each column adds to whitened `known` and to earlier columns, at unit variance.
 
     A column that adds nothing becomes zero.
     """

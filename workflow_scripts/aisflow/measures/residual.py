@@ -38,7 +38,7 @@ class Prediction:
     def local_information(self) -> Floats:
         """Return the terms of `information` as trials × time. Their mean is that value."""
         points, (by_errors, plain) = self.points, self._estimates()
-        local = np.zeros(self.target.size)
+        local: Floats = np.zeros(self.target.size)
         searched = self.target, self.given
         if by_errors >= plain:
             local = _local_entropy(self.target) - _local_entropy(self.error)
@@ -46,7 +46,7 @@ class Prediction:
         local = local.reshape(points.n_trials, points.length)
         for offset in range(points.step):
             local[:, offset :: points.step] += points.local_mutual(*searched, offset)
-        # This adds the linear part, and the chance difference of the subsets that the estimate used.
+        # This adds the linear part, and the chance difference of the subsets in the estimate.
         return local + (max(by_errors, plain) - local.mean())
 
     def gains(self, variants: Iterable[Floats]) -> Iterator[float]:
@@ -60,7 +60,9 @@ class Prediction:
         for variant in variants:
             sources = whitened(variant, self.basis)
             error, gain = prediction_error(self.error, sources)
-            gain += entropy - _entropy(error) + next(points.conditionals(error, [sources], self.basis))
+            gain += (
+                entropy - _entropy(error) + next(points.conditionals(error, [sources], self.basis))
+            )
             after = points.mutual(error, self.basis)
             # Where neither error depends on what is given, the difference would only add scatter.
             if max(before, after) > 4 * points.scatter:

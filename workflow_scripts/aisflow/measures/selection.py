@@ -73,7 +73,7 @@ class Selection:
         mere proxy of those beats the other tests.
         """
         kept, level = list(variables), max(self.alpha / n_tried, 1 / (self.surrogates + 1))
-        for variable in variables if self.conditions[0].estimator == "ksg" else ():
+        for variable in variables if self.conditions[0].estimator != "gaussian" else ():
             if known := [*given, *_without(kept, variable)]:
                 null = [
                     data.locally_permuted(self.target, variable, known, self.surrogates)

@@ -153,7 +153,8 @@ def _estimate(
     require_neighbours(n_trials, length, k=k, theiler=theiler)
     if estimator == "residual":
         search = {"reach": first, "k": k, "theiler": theiler, "thinning": thinning}
-        return Prediction(*_present_and_past(trials, past, rng), n_trials, **search)
+        present, state = _present_and_past(trials, past, rng)
+        return Prediction(present, state, n_trials, **search)
     columns = embed(jittered(trials, noise, rng), lags, first)
     return ksg_mutual(columns, k=k, trial_length=length, theiler=theiler).reshape(n_trials, length)
 

@@ -65,7 +65,9 @@ class Thinned:
         """Estimate I(target; others), of which there may be none."""
         if not len(others):
             return 0.0
-        return float(np.mean([self.local_mutual(target, others, at).mean() for at in self._offsets]))
+        return float(
+            np.mean([self.local_mutual(target, others, at).mean() for at in self._offsets])
+        )
 
     def local_mutual(self, target: Floats, others: Floats, offset: int) -> Floats:
         """Return trials × time of the subset that starts at `offset`."""

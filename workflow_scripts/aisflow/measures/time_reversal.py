@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.signal.windows import tukey
 
 from aisflow.measures.embedding import Floats
-from aisflow.measures.wavelets import remove_evoked
+from aisflow.measures.evoked import remove_evoked
 
 _TAPERED_SHARE = 0.5
 

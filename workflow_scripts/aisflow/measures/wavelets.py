@@ -59,15 +59,6 @@ def binned_band_power(
     return power
 
 
-def remove_evoked(x: np.ndarray) -> np.ndarray:
-    """Subtract the mean over trials from [..., trial, time], and restore the variance it takes."""
-    n_trials = x.shape[-2]
-    if n_trials < 2:
-        raise ValueError("removing the evoked response needs at least two trials")
-    x = np.asarray(x, np.float64)
-    return (x - x.mean(axis=-2, keepdims=True)) * np.sqrt(n_trials / (n_trials - 1))
-
-
 def wavelet_power(
     x: np.ndarray, sfreq: float, freqs: Sequence[float] | np.ndarray, cycles: float
 ) -> np.ndarray:

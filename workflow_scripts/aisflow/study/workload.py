@@ -90,27 +90,33 @@ class Workload:
     def sensors_in(self, *windows: list[float]) -> float:
         return self.sensors * sum(stop - start for start, stop in windows) / self.seconds_per_trial
 
+    @property
+    def thinning(self) -> int:
+        """What the residual estimator will choose, as far as the band tells."""
+        highest = self.config.get("band", [0, self.size.sfreq])[1]
+        return min(max(1, int(self.size.sfreq / highest / 2)), 4)
+
     def estimate_seconds(self, estimator: str, points: float) -> float:
         """Return the time of one AIS estimate. Ragwitz' criterion mostly picks a low dim."""
         embedding = self.config["embedding"]
         dim = len(embedding.get("lags", ())) or embedding.get("dim", min(embedding["dims"]) + 0.5)
         growth = points / 65_000
         microseconds = {
+            "residual": 0.2 + 0.21 * 1.3 ** min(dim, 20) * growth**0.1 / self.thinning,
             "ksg": 0.21 * 1.25 ** min(dim, 20) * growth**0.1,
             "kernel": 1.6 * growth**0.3,
             "gaussian": 0.02 * dim,
         }
         return 5e-4 + points * microseconds[estimator] / 1e6
 
-    def surrogate_seconds(self, points: float) -> float:
+    def surrogate_seconds(self, count: int, points: float) -> float:
         """Return the time of the linear control for one estimate."""
-        ais = self.config["ais"]
-        each = 1e-7 * points + self.estimate_seconds(ais["estimator"], points)
-        return ais["surrogates"] * each + 0.05 + 1e-6 * points if ais.get("surrogates") else 0
+        each = 1e-7 * points + self.estimate_seconds(self.config["ais"]["estimator"], points)
+        return count * each + 0.1 + 1e-6 * points if count else 0
 
     def selection_seconds(self, estimator: str, points: float, candidates: float) -> float:
         """Return the time of one step of a greedy choice, for the data or for one surrogate."""
-        return candidates * (1e-4 + points * (2e-7 if estimator == "ksg" else 2e-8))
+        return candidates * (1e-4 + points * (2e-8 if estimator == "gaussian" else 2e-7))
 
     def cluster_test_seconds(self, tests: float, permutations: float) -> float:
         distinct = min(permutations, 2 ** min(self.subjects, 40))

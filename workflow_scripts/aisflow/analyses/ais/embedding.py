@@ -1,7 +1,8 @@
 """What each AIS estimate is made from: a source's past state, and a condition's trial count."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from math import ceil
 from typing import Any
 
@@ -11,17 +12,26 @@ from numpy.typing import NDArray
 
 from aisflow.analyses.shared.trial_counts import count_trials
 from aisflow.errors import StudyError
+from aisflow.measures.embedding import past_state
+from aisflow.measures.evoked import ongoing_part
 from aisflow.measures.lagged import Lagged, Variable
 from aisflow.measures.ragwitz import autocorrelation_time, choose_embedding
 from aisflow.measures.selection import LEVEL, Selection, commonest_lags
+from aisflow.measures.storage import choose_thinning
 from aisflow.seeds import derive_seed
-from aisflow.signals import Signals, draw_trials
+from aisflow.signals import FEWEST_FOR_EVOKED, Signals, draw_trials
 from aisflow.store import annotate
 from aisflow.study.embedding import NONUNIFORM, is_nonuniform
 from aisflow.study.limits import window_problem
 
-_UNITS = {"tau": "samples", "act": "samples", "lags": "samples"}
-_TYPES = {"dim": "Int64", "tau": "Int64", "act": "float64", "n_trials": "int64"}
+_UNITS = dict.fromkeys(["tau", "act", "lags", "thinning"], "samples")
+_TYPES = {
+    "dim": "Int64",
+    "tau": "Int64",
+    "thinning": "Int64",
+    "act": "float64",
+    "n_trials": "int64",
+}
 
 
 def embed_subject(
@@ -51,16 +61,19 @@ def embed_subject(
             name: signal_status(x) if source.status == "ok" else source.status
             for name, x in trials.items()
         }
-        usable = [trials[name] for name in conditions if status[name] == "ok"]
         shuffles = derive_seed(seed, "embedding", signals.subject, str(source.source))
+        usable = {name: x for name, x in trials.items() if status[name] == "ok"}
+        if subtracts_evoked(signals, counts.values()):
+            usable = {name: ongoing_part(x, shuffles) for name, x in usable.items()}
         try:
-            found = _choose(usable, embedding, seed=shuffles, **estimator or {}) if usable else {}
+            found = _plan(list(usable.values()), embedding, seed=shuffles, **estimator or {})
         except ValueError as error:
             logging.warning("Source %s: %s", source.source, error)
             found, status = {}, dict.fromkeys(conditions, "no embedding fits")
         rows += [
             {"condition": name, "source": source.source, "n_trials": counts[name], "status": state}
             | found
+            | ({"act": _act(usable[name])} if name in usable else {})
             for name, state in status.items()
         ]
     lags = ["lags"] if is_nonuniform(embedding) or "lags" in embedding else []
@@ -78,12 +91,13 @@ def embed_subject(
 def share_embedding(table: pd.DataFrame) -> pd.DataFrame:
     """Give all subjects the fewest trials, and one past state for each source.
 
-    That is the largest dim with the median tau, or the commonest lags.
+    That is the largest dim with the median tau, or the commonest lags, and the median thinning.
     """
     each = table.drop_duplicates(["subject", "source"]).groupby("source")
     shared = table.assign(
         dim=table["source"].map(each["dim"].max()),
         tau=table["source"].map(np.floor(each["tau"].median() + 0.5)),
+        thinning=table["source"].map(np.ceil(each["thinning"].median())),
         n_trials=table.groupby("condition")["n_trials"].transform("min"),
     )
     if "lags" in table:
@@ -100,10 +114,28 @@ def past_of(plan: Mapping[Any, Any]) -> dict[str, Any]:
     return {"dim": int(plan["dim"]), "tau": int(plan["tau"]), "lags": None}
 
 
+def subtracts_evoked(signals: Signals, counts: Iterable[int]) -> bool:
+    """Decide for all of a subject's conditions alike, given their numbers of trials."""
+    return signals.subtract_evoked and min(counts) >= FEWEST_FOR_EVOKED
+
+
 def signal_status(trials: NDArray[np.floating]) -> str:
     if not np.isfinite(trials).all():
         return "non-finite"
     return "flat" if (np.ptp(trials, axis=1) == 0).mean() >= 0.5 else "ok"
+
+
+def _plan(
+    usable: list[NDArray[Any]], embedding: Mapping[str, Any], *, seed: int, **estimator: Any
+) -> dict[str, Any]:
+    """Return the past state, and the thinning of the condition that needs most."""
+    if not usable:
+        return {}
+    found, thinnings = _choose(usable, embedding, seed=seed, **estimator), [1]
+    for x in usable:
+        with suppress(ValueError):  # the estimate will fail too, and say why
+            thinnings.append(choose_thinning(x, past_state(**past_of(found)), seed=seed))
+    return found | {"thinning": max(thinnings)}
 
 
 def _choose(
@@ -113,30 +145,33 @@ def _choose(
     if is_nonuniform(embedding):
         lags = _select_lags(usable, {**NONUNIFORM, **embedding}, **estimator)
     if lags:
-        return {"dim": len(lags), "lags": lags, "act": _act(usable)}
+        return {"dim": len(lags), "lags": lags}
     if "dim" in embedding and "tau" in embedding:
-        return {"dim": embedding["dim"], "tau": embedding["tau"], "act": _act(usable)}
+        return {"dim": embedding["dim"], "tau": embedding["tau"]}
     found = choose_embedding(
         usable,
         dims=[embedding["dim"]] if "dim" in embedding else embedding["dims"],
         tau=embedding.get("tau"),
         **{key: embedding[key] for key in ("tau_range", "tau_steps", "points", "over_trials")},
     )
-    return {"dim": found.dim, "tau": found.tau, "act": found.act}
+    return {"dim": found.dim, "tau": found.tau}
 
 
 def _select_lags(
-    usable: list[NDArray[Any]], search: Mapping[str, Any], estimator: str = "ksg", **settings: Any
+    usable: list[NDArray[Any]],
+    search: Mapping[str, Any],
+    estimator: str = "residual",
+    **settings: Any,
 ) -> list[int]:
     """A source that stores nothing gets the last sample, so that it has an estimate too."""
     longest = search["max_lag"]
     stride = ceil((usable[0].shape[1] - longest) / search["points"])
-    estimator = "gaussian" if estimator == "gaussian" else "ksg"
+    estimator = "residual" if estimator == "kernel" else estimator
     conditions = [Lagged([x], longest, estimator, stride=stride, **settings) for x in usable]
     candidates = [Variable(0, lag) for lag in range(1, longest + 1)]
     selection = Selection(conditions, 0, search["surrogates"], LEVEL)
     return sorted(lag for _, lag in selection.include(candidates, most=max(search["dims"]))) or [1]
 
 
-def _act(usable: list[NDArray[Any]]) -> float:
-    return float(np.nanmean(autocorrelation_time(np.concatenate(usable))))
+def _act(x: NDArray[Any]) -> float:
+    return float(np.nanmean(autocorrelation_time(x)))

@@ -44,7 +44,7 @@ def gather_ais(
             f"With the box kernel, over {_MOST_ALONE:.0%} of points are alone in their box at "
             f"{len(sparse)} of {len(alone)} sources (median there {sparse.median():.0%}). "
             "Differences then shrink, and from about 20% they take the wrong sign. Use "
-            "`ais.estimator: ksg`, or lower `embedding.dim` or raise `ais.width`."
+            "`ais.estimator: residual`, or lower `embedding.dim` or raise `ais.width`."
         )
     if (table.groupby("subject")["n_trials"].nunique() > 1).any():
         warnings.append(

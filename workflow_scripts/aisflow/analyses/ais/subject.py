@@ -12,20 +12,22 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from aisflow.analyses.ais.embedding import past_of
+from aisflow.analyses.ais.embedding import past_of, subtracts_evoked
 from aisflow.analyses.shared.tables import columns
 from aisflow.measures.embedding import past_state
+from aisflow.measures.evoked import ongoing_part
 from aisflow.measures.storage import ais, kernel_ais
 from aisflow.seeds import derive_seed
 from aisflow.signals import Signals, draw_trials
 from aisflow.store import annotate
 
 UNITS = dict.fromkeys(["ais", "linear", "surrogate", "excess"], "nats")
-UNITS |= dict.fromkeys(["tau", "act", "lags"], "samples") | {"time": "s"}
+UNITS |= dict.fromkeys(["tau", "act", "lags", "thinning"], "samples") | {"time": "s"}
 COLUMNS = (
     columns(text="subject condition source", real="ais")
     | columns(whole="dim tau n_trials n_samples")
     | columns(text="status", real="act alone linear")
+    | columns(whole="thinning")
 )
 _OPTIONAL = {"lags": "object"} | columns(real="surrogate excess time")
 
@@ -56,16 +58,19 @@ def source_rows(
     threads: int = 1,
 ) -> pd.DataFrame:
     """Measure every `shards`-th source, so that costly neighbours fall to different jobs."""
-    plans = embedding[
-        (embedding["subject"] == signals.subject) & (embedding["condition"] == condition)
-    ].to_dict("records")
+    own = embedding[embedding["subject"] == signals.subject]
+    plans = own[own["condition"] == condition].to_dict("records")
+    is_evoked = subtracts_evoked(signals, own["n_trials"])
     trials = draw_trials(
         signals.trials, condition, plans[0]["n_trials"], subject=signals.subject, seed=seed
     )
 
     def rows_of(index: int) -> list[Row]:
         jitter = derive_seed(seed, "ais", signals.subject, condition, plans[index]["source"])
-        return list(measure(signals.data[index][trials], plans[index], jitter))
+        x = signals.data[index][trials]
+        if is_evoked and plans[index]["status"] == "ok":
+            x = ongoing_part(x, derive_seed(jitter, "evoked"))
+        return list(measure(x, plans[index], jitter))
 
     started = time.perf_counter()
     with ThreadPoolExecutor(threads) as pool:
@@ -81,8 +86,11 @@ def with_columns(table: pd.DataFrame) -> pd.DataFrame:
 
 def estimate_row(x: Trials, plan: Row, *, surrogates: int = 0, **settings: Any) -> Row:
     """Add the estimates to a row of the embedding's table, or the reason why there are none."""
+    if settings["estimator"] != "residual":
+        plan = plan | {"thinning": None}
     if plan["status"] != "ok":
         return plan
+    settings["thinning"] = plan["thinning"]
     past = past_of(plan)
     longest = max(past_state(**past))
     try:

@@ -12,10 +12,10 @@ from aisflow.analyses.regions.subject import RegionTrials
 from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.errors import refuse
 from aisflow.measures.directed_coherence import directed_links, pdc
+from aisflow.measures.evoked import remove_evoked
 from aisflow.measures.induced import window_samples
 from aisflow.measures.phase_locking import phase_locking
 from aisflow.measures.time_reversal import time_asymmetry
-from aisflow.measures.wavelets import remove_evoked
 from aisflow.seeds import derive_seed
 from aisflow.stats.permutation import p_value
 from aisflow.study.plans.coupling import problems

@@ -38,8 +38,8 @@ def granger_spectra(
     regions = regions.equalised(seed)
     rows: list[tuple[str | float, ...]] = []
     for pair in combinations(regions.courses, 2):
-        for condition, trials in regions.trials.items():
-            x = np.array([regions.courses[name][trials] for name in pair])
+        for condition in regions.trials:
+            x = regions.of_condition(condition, *pair)
             rng = np.random.default_rng(
                 derive_seed(seed, "granger", regions.subject, condition, *pair)
             )

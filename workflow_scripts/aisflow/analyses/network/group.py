@@ -4,19 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from aisflow.analyses.network.subject import SUBJECTS
-from aisflow.analyses.shared.links import (
-    CONTRASTS,
-    CONTROL_COLUMNS,
-    IN_CONDITION,
-    LINK,
-    contrast_links,
-    control_mixing,
-    excess_tests,
+from aisflow.analyses.shared.link_parts import (
+    PART_COLUMNS,
+    PART_CONTRASTS,
+    contrast_parts,
+    judge_links,
 )
+from aisflow.analyses.shared.links import CONTROL_COLUMNS, LINK
 from aisflow.analyses.shared.tables import columns, tidy, too_few
 from aisflow.errors import listing
 from aisflow.seeds import derive_seed
@@ -27,9 +24,10 @@ _LINKS = (
     columns(text="condition source target", whole="n_subjects n_selected")
     | columns(real="lag te excess t p p_selected p_corrected")
     | CONTROL_COLUMNS
+    | columns(text="part", real="linear")
 )
 _UNITS = dict.fromkeys(["te", "surrogate", "excess", "asymmetry"], "nats") | {"lag": "s"}
-_UNITS |= dict.fromkeys(["difference", "low", "high"], "nats")
+_UNITS |= dict.fromkeys(["difference", "low", "high", *PART_COLUMNS], "nats")
 
 
 @dataclass(frozen=True)
@@ -52,10 +50,10 @@ def compare_networks(
     subjects = values[values.set_index(LINK).index.isin(chosen.index)]
     absent, seed = variables.attrs.get("reason") or _NOT_CHOSEN, derive_seed(seed, "network tests")
     if reason := absent if subjects.empty else too_few(subjects["subject"].nunique()):
-        links, compared = (tidy([], types, if_empty=reason) for types in (_LINKS, CONTRASTS))
+        links, compared = (tidy([], types, if_empty=reason) for types in (_LINKS, PART_CONTRASTS))
     else:
         links = _links(subjects, values, chosen, settings["statistics"], seed)
-        compared = contrast_links(_WHAT, subjects, "te", links, regions, seed=seed, **settings)
+        compared = contrast_parts(_WHAT, subjects, links, regions, seed=seed, **settings)
         compared.attrs["units"] = _UNITS
     counts = subjects.drop_duplicates(["subject", *LINK])["subject"].value_counts()
     counts = counts.reindex(regions["subject"].unique(), fill_value=0)
@@ -76,10 +74,9 @@ def _links(
     statistics: Mapping[str, Any],
     seed: int,
 ) -> pd.DataFrame:
-    table, warnings = excess_tests(_WHAT, subjects, statistics, seed)
-    table = table.join(subjects.groupby(IN_CONDITION)["te"].mean(), on=IN_CONDITION)
-    table = table.join(chosen[["lag", "n_selected", "p_selected"]], on=LINK)
     # These links were chosen for their excess, so its test alone would flatter them.
-    table["p_corrected"] = np.maximum(table["p_corrected"], table["p_selected"])
-    table, found = control_mixing(_WHAT, table, both_ways, statistics, seed)
-    return tidy(table, _LINKS, units=_UNITS, warnings=warnings + found)
+    table, warnings = judge_links(
+        _WHAT, subjects, both_ways, statistics, seed, least_p=chosen["p_selected"]
+    )
+    table = table.join(chosen[["lag", "n_selected", "p_selected"]], on=LINK)
+    return tidy(table, _LINKS, units=_UNITS, warnings=warnings)

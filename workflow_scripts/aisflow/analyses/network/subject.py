@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from aisflow.analyses.regions.subject import RegionTrials
+from aisflow.analyses.shared.link_parts import PART_COLUMNS, mixing_bound
 from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.analyses.transfer.subject import delays_in_samples
 from aisflow.errors import StudyError
@@ -21,10 +22,13 @@ from aisflow.seeds import derive_seed
 from aisflow.stats.permutation import p_value
 
 SELECTION = columns(text="subject source target", real="lag p", flags="selected")
-SUBJECTS = columns(
-    text="subject condition source target",
-    whole="n_trials",
-    real="te surrogate excess p asymmetry",
+SUBJECTS = (
+    columns(
+        text="subject condition source target",
+        whole="n_trials",
+        real="te surrogate excess p asymmetry",
+    )
+    | PART_COLUMNS
 )
 
 
@@ -45,8 +49,9 @@ def select_variables(
     for target in range(shard, len(names) if names[1:] else 0, shards):
         # A coarse step would miss the last samples, and others' pasts would stand in for them.
         past_lags = sorted({1, *lags, *past_state(**regions.past(names[target]))})
+        search = {**ais, "thinning": regions.thinnings.get(names[target])}
         conditions = [
-            Lagged(list(x), past_lags[-1], network["estimator"], **ais, seed=shuffles)
+            Lagged(list(x), past_lags[-1], network["estimator"], **search, seed=shuffles)
             for x, shuffles in signals
         ]
         try:
@@ -100,10 +105,9 @@ def estimate_links(
         _conditions(regions, seed).items(), links
     ):
         labels = {"condition": name, "source": names[source], "target": names[target]}
+        search = {**ais, "thinning": regions.thinnings.get(names[target]), "seed": shuffles}
         try:
-            values = _link(
-                x, source, target, links[source, target], **network, **ais, seed=shuffles
-            )
+            values = _link(x, source, target, links[source, target], **network, **search)
         except ValueError as error:
             raise _failure(regions, error) from error
         rows.append({"subject": regions.subject, "n_trials": x.shape[1], **labels, **values})
@@ -115,20 +119,31 @@ def _link(
 ) -> dict[str, Any]:
     longest = max(lag for _, lag in variables)
 
-    def entropy(signals: Floats, surrogates: int) -> Floats:
-        data = Lagged(list(signals), longest, **settings)
+    def entropy(signals: Floats, surrogates: int = 0, **changes: Any) -> Floats:
+        data = Lagged(list(signals), longest, **settings | changes)
         return link_entropy(data, target, source, variables, surrogates)
 
     te, null = np.split(entropy(x, surrogates), [1])
     model_lags = longest if settings["estimator"] == "gaussian" else None
-    return {
+    row = {
         "te": te.item(),
         "surrogate": null.mean(),
         "excess": te.item() - null.mean(),
         "p": p_value(te, null[:, None]).item(),
-        "asymmetry": time_asymmetry(
-            partial(entropy, surrogates=0), x, model_lags=model_lags
-        ).item(),
+        "asymmetry": time_asymmetry(entropy, x, model_lags=model_lags).item(),
+    }
+    if settings["estimator"] != "residual":
+        return row
+    gaussian = partial(entropy, estimator="gaussian")
+    linear, null = np.split(gaussian(x, surrogates), [1])
+    excess = linear.item() - null.mean()
+    return row | {
+        "linear": linear.item(),
+        "linear_excess": excess,
+        "remainder_excess": row["excess"] - excess,
+        "linear_asymmetry": time_asymmetry(gaussian, x, model_lags=longest).item(),
+        "remainder_asymmetry": row["asymmetry"] - time_asymmetry(gaussian, x).item(),
+        "mixing": mixing_bound(x[[source, target]]),
     }
 
 
@@ -136,10 +151,10 @@ def _conditions(regions: RegionTrials, seed: int) -> dict[str, tuple[Floats, int
     """Return each condition's [region, trial, time], with the seed of its shuffles."""
     return {
         name: (
-            np.array([course[trials] for course in regions.courses.values()]),
+            regions.of_condition(name, *regions.courses),
             derive_seed(seed, "network", regions.subject, name),
         )
-        for name, trials in regions.trials.items()
+        for name in regions.trials
     }
 
 

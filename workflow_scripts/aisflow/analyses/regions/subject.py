@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from aisflow.analyses.ais.embedding import past_of
+from aisflow.analyses.ais.embedding import past_of, subtracts_evoked
 from aisflow.analyses.regions.lookup import at_regions, region_signals, regions_of
+from aisflow.measures.evoked import ongoing_part
 from aisflow.seeds import derive_seed
 from aisflow.signals import Signals, draw_trials
 from aisflow.store import read_table
@@ -26,6 +27,10 @@ class RegionTrials:
     """By condition, the positions of the trials that entered AIS."""
     lags: dict[str, list[int] | None] = field(default_factory=dict)
     """By region, what takes the place of dim and tau in a non-uniform embedding."""
+    thinnings: dict[str, int] = field(default_factory=dict)
+    """By region, for the residual estimator."""
+    dither_seed: int | None = None
+    """Given only if the evoked response is subtracted."""
 
     @classmethod
     def of(
@@ -47,7 +52,9 @@ class RegionTrials:
             if name in embeddings
         }
         lags = {name: past["lags"] for name, past in pasts.items()}
-        return cls(subject, signals.sfreq, courses, embeddings, trials, lags)
+        thinnings = dict(zip(plans["region"], map(int, plans["thinning"]), strict=True))
+        dither = derive_seed(seed, "evoked", subject) if subtracts_evoked(signals, counts) else None
+        return cls(subject, signals.sfreq, courses, embeddings, trials, lags, thinnings, dither)
 
     @classmethod
     def read(cls, paths: Any, seed: int) -> "RegionTrials":
@@ -59,6 +66,17 @@ class RegionTrials:
         """Return a region's past state, as the estimators' arguments."""
         dim, tau = self.embeddings[region]
         return {"dim": dim, "tau": tau, "lags": self.lags.get(region)}
+
+    def ongoing(self, region: str, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Return some of a region's trials without their mean, if the study subtracts that."""
+        if self.dither_seed is None:
+            return x
+        return ongoing_part(x, derive_seed(self.dither_seed, region))
+
+    def of_condition(self, condition: str, *regions: str) -> NDArray[np.float64]:
+        """Return the `ongoing` part as [region, trial, time]."""
+        rows = self.trials[condition]
+        return np.array([self.ongoing(name, self.courses[name][rows]) for name in regions])
 
     def equalised(self, seed: int) -> "RegionTrials":
         """Give every condition as many trials as the smallest has, drawn at random."""

@@ -1,7 +1,7 @@
 """The one rule for all measures of links.
 
 A link is `detected` if it passes its paper's test, and `significant` if it also passes the control
-for mixing. A contrast is `significant` only where the link is.
+for mixing. A contrast is `significant` only where the link is, and never if it is circular.
 """
 
 import math
@@ -38,16 +38,19 @@ CONTRASTS = (
 
 
 def excess_tests(
-    what: str, subjects: pd.DataFrame, statistics: Mapping[str, Any], seed: int
+    what: str, subjects: pd.DataFrame, statistics: Mapping[str, Any], seed: int, n_parts: int = 1
 ) -> tuple[pd.DataFrame, list[str]]:
     """Test the `excess` over surrogates by link and condition; return the tests and warnings."""
     table = subjects.groupby(IN_CONDITION)["excess"].agg(n_subjects="count", excess="mean")
     excess = subjects.pivot(index="subject", columns=IN_CONDITION, values="excess")[table.index]
-    permutations = enough_permutations(statistics, len(table))
+    n_tests = n_parts * len(table)
+    permutations = enough_permutations(statistics, n_tests)
     result = Comparison.against_zero(excess).test(statistics, seed, permutations=permutations)
     p = result.p_greater  # only an excess is a link
-    table = table.assign(t=result.statistic, p=p, p_corrected=bonferroni(p)).reset_index()
-    return table, out_of_reach(what, result.smallest_p / 2, len(table), statistics["alpha"])
+    table = table.assign(
+        t=result.statistic, p=p, p_corrected=np.minimum(n_parts * bonferroni(p), 1)
+    ).reset_index()
+    return table, out_of_reach(what, result.smallest_p / 2, n_tests, statistics["alpha"])
 
 
 def control_mixing(
@@ -58,41 +61,50 @@ def control_mixing(
     seed: int,
     *,
     directed: bool = True,
+    n_parts: int = 1,
 ) -> tuple[pd.DataFrame, list[str]]:
     """Add the CONTROL_COLUMNS to the paper's `tests` of links; return them and the warnings.
 
     Under mixing the subjects' `asymmetry` is zero on average; a spectrum's is averaged first.
-    Mixing can make every link `detected`, so the control has a correction of its own.
+    Mixing can make every link `detected`, so the control has a correction of its own. A column
+    `mixing` holds how much asymmetry mixing could give all the same, which has to be exceeded.
     """
     asymmetry = subjects.groupby(["subject", *IN_CONDITION])["asymmetry"].mean()
     if directed:
         # Mixing changes both directions alike. What counts is the net flow.
         opposite = asymmetry.index.swaplevel("source", "target")
         asymmetry -= asymmetry.reindex(opposite).to_numpy()
+    if "mixing" in subjects:
+        asymmetry -= subjects.groupby(["subject", *IN_CONDITION])["mixing"].mean()
     values = asymmetry.unstack(IN_CONDITION)
     result = Comparison.against_zero(values).test(
-        statistics, seed, correction="maximum", permutations=enough_permutations(statistics, 1)
+        statistics,
+        seed,
+        correction="maximum",
+        permutations=enough_permutations(statistics, n_parts),
     )
-    p = np.where(result.statistic <= 0, 1.0, result.p_corrected)
+    p = np.where(result.statistic <= 0, 1.0, np.minimum(n_parts * result.p_corrected, 1))
     control = pd.DataFrame({"asymmetry": result.effect, "p_mixing": p}, index=values.columns)
 
     alpha = statistics["alpha"]
     table = tests.join(control, on=IN_CONDITION)
     table["detected"] = table["p_corrected"] <= alpha
     table["significant"] = table["detected"] & (table["p_mixing"] <= alpha)
-    if result.smallest_p <= alpha:
+    if n_parts * result.smallest_p <= alpha:
         return table, []
     return table, [
         f"{what}: no link can be significant, as the control for mixing needs at least "
-        f"{1 + math.ceil(-math.log2(alpha))} subjects and has {len(values)}."
+        f"{1 + math.ceil(-math.log2(alpha / n_parts))} subjects and has {len(values)}."
     ]
 
 
 def only_where_linked(tests: pd.DataFrame) -> pd.DataFrame:
-    """Noise alone changes what mixing gives, so a difference without a link means nothing."""
-    return tests.assign(
-        detected=tests["significant"], significant=tests["significant"] & tests["linked"]
-    )
+    """Noise alone changes what mixing gives, so a difference without a link means nothing.
+
+    Nor does one between the conditions whose difference chose the regions.
+    """
+    counts = tests["linked"] & ~tests["circular"]
+    return tests.assign(detected=tests["significant"], significant=tests["significant"] & counts)
 
 
 def contrast_links(
@@ -104,10 +116,21 @@ def contrast_links(
     **settings: Any,
 ) -> pd.DataFrame:
     """Test each contrast of the subjects' `column`. `settings` are those of `contrast_families`."""
-    tests = contrast_families(what, subjects, column, LINK, **settings)
+    return where_linked(
+        contrast_families(what, subjects, column, LINK, **settings),
+        links,
+        regions,
+        settings["contrasts"],
+    )
+
+
+def where_linked(
+    tests: pd.DataFrame, links: pd.DataFrame, regions: pd.DataFrame, contrasts: Mapping[str, Any]
+) -> pd.DataFrame:
+    """Complete the result of `contrast_families` to a table of CONTRASTS."""
     table, significant = tidy(tests, CONTRASTS), links[links["significant"]]
     for name, rows in table.groupby("contrast"):
-        contrast = settings["contrasts"][name]
+        contrast = contrasts[name]
         conditions = Contrast(contrast).conditions(list(links["condition"]))
         linked = significant[significant["condition"].isin(conditions)].set_index(LINK).index
         table.loc[rows.index, "linked"] = rows.set_index(LINK).index.isin(linked)

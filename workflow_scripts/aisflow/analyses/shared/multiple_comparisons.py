@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from aisflow.analyses.shared.comparison import EFFECT_COLUMNS, Comparison
@@ -47,8 +48,12 @@ def contrast_families(
     participants: Participants,
     statistics: Mapping[str, Any],
     seed: int,
+    n_parts: int = 1,
 ) -> pd.DataFrame:
-    """Test each contrast of `column`. Return a row for each contrast and test, or the reason."""
+    """Test each contrast of `column`. Return a row for each contrast and test, or the reason.
+
+    The column may be one of `n_parts`, which share the level.
+    """
     tables, warnings = [], []
     reason: str | None = NO_CONTRAST
     for name, contrast in contrasts.items():
@@ -56,12 +61,15 @@ def contrast_families(
         if reason := comparison.too_few:
             warnings.append(f"{what}, {name}: {reason}")
             continue
-        settings, n_tests = comparison.contrast.statistics(statistics), len(comparison.tests)
+        settings = comparison.contrast.statistics(statistics)
+        n_tests = n_parts * len(comparison.tests)
         permutations = enough_permutations(settings, n_tests)
         result = comparison.test(settings, seed, permutations=permutations)
         warnings += out_of_reach(f"{what}, {name}", result.smallest_p, n_tests, settings["alpha"])
         warnings += [f"{what}, {name}: {text}" for text in comparison.warnings]
-        tables.append(comparison.table(result, settings).sort_index().assign(contrast=name))
+        table = comparison.table(result, settings).sort_index().assign(contrast=name)
+        table["p_corrected"] = np.minimum(n_parts * table["p_corrected"], 1)
+        tables.append(table.assign(significant=table["p_corrected"] <= settings["alpha"]))
     if not tables:
         return annotate(pd.DataFrame(), reason=reason)
     return annotate(pd.concat(tables).reset_index(), warnings=warnings)

@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from aisflow.analyses.bands.band_power import NO_BAND
 from aisflow.analyses.regions.lookup import NO_REGION
@@ -18,18 +20,22 @@ from aisflow.analyses.single_trial.subject import (
     TrialValues,
 )
 from aisflow.seeds import derive_seed
-from aisflow.stats.correlation import permuted_spearman
+from aisflow.stats.correlation import chance_spread, permuted_spearman
 from aisflow.stats.permutation import bonferroni
 from aisflow.stats.prevalence import attained_level, prevalence_p
-from aisflow.store import annotate
 
 _TEST = ["region", "band"]
-_SUBJECTS = columns(text="subject region band", whole="n_trials", real="rho p", flags="significant")
+_SUBJECTS = columns(
+    text="subject region band",
+    whole="n_trials",
+    real="rho p surrogate excess p_excess",
+    flags="detected significant",
+)
 _CORRELATIONS = columns(
     text="region band",
-    whole="n_subjects n_significant",
-    real="rho rate p p_corrected",
-    flags="significant",
+    whole="n_subjects n_detected n_significant",
+    real="rho rate p p_corrected surrogate excess p_excess",
+    flags="detected significant",
 )
 
 
@@ -40,9 +46,17 @@ class SingleTrialTables(TrialValues):
 
 
 def correlate_trials(
-    values: TrialValues, regions: pd.DataFrame, *, statistics: Mapping[str, Any], seed: int
+    values: TrialValues,
+    regions: pd.DataFrame,
+    *,
+    single_trial: Mapping[str, Any],
+    statistics: Mapping[str, Any],
+    seed: int,
 ) -> SingleTrialTables:
-    """Test each subject by permutation, then the number of significant subjects."""
+    """Test each subject, and then the group: first as the paper does, and then against surrogates.
+
+    AIS and power come from the same samples, so they also correlate in stationary noise.
+    """
     absent = NO_REGION if regions.empty else NO_SIGNAL if values.ais.empty else NO_BAND
     n_tests = len(values.power.drop_duplicates(["subject", "region", "band"]))
     permutations = enough_permutations(statistics, n_tests)
@@ -61,27 +75,26 @@ def correlate_trials(
             continue
         wide = trials.pivot(index=["trial", "condition", "ais"], columns="band", values="power")
         wide = wide[trials["band"].unique()]
+        strata = wide.index.get_level_values("condition")
         rho, p = permuted_spearman(
             wide.index.get_level_values("ais"),
             wide,
-            strata=wide.index.get_level_values("condition"),
+            strata=strata,
             n_permutations=permutations,
             seed=derive_seed(seed, "band power", subject, region),
         )
+        null = trials.groupby("band")["surrogate"].first()[wide.columns].to_numpy()
+        # The surrogates' mean has an error of its own.
+        spread = chance_spread(strata) * np.sqrt(1 + 1 / single_trial["surrogates"])
+        p_excess = 2 * ndtr(-np.abs(rho - null) / spread)
+        found = {"band": wide.columns, "rho": rho, "p": p, "surrogate": null, "p_excess": p_excess}
         labels = {"subject": subject, "region": region, "n_trials": len(wide)}
-        rows += [
-            labels | {"band": band, "rho": rho[at], "p": p[at], "significant": p[at] <= limit}
-            for at, band in enumerate(wide.columns)
-        ]
+        table = pd.DataFrame(labels | found).assign(excess=rho - null, detected=p <= limit)
+        rows += table.assign(significant=_is_stronger(table, limit)).to_dict("records")
     metadata: dict[str, Any] = {"permutations": permutations, "threshold": threshold}
     subjects = tidy(rows, _SUBJECTS, if_empty=absent, **metadata)
     rate = attained_level(threshold, permutations)
-    correlations = _over_subjects(subjects, rate, statistics["alpha"])
-    if "surrogate" in values.power and len(subjects):
-        null = values.power.groupby(["subject", *_TEST])["surrogate"].first()
-        subjects["surrogate"] = subjects.join(null, on=["subject", *_TEST])["surrogate"]
-        subjects["excess"] = subjects["rho"] - subjects["surrogate"]
-        correlations = _against_surrogates(correlations, subjects, statistics, seed)
+    correlations = _over_subjects(subjects, rate, statistics, seed)
     return SingleTrialTables(
         tidy(values.ais, AIS_COLUMNS, if_empty=absent, units={"ais": "nats"}),
         tidy(
@@ -92,35 +105,35 @@ def correlate_trials(
     )
 
 
-def _over_subjects(subjects: pd.DataFrame, rate: float, alpha: float) -> pd.DataFrame:
+def _over_subjects(
+    subjects: pd.DataFrame, rate: float, statistics: Mapping[str, Any], seed: int
+) -> pd.DataFrame:
     if reason := subjects.attrs.get("reason") or too_few(subjects["subject"].nunique()):
         return tidy([], _CORRELATIONS, if_empty=reason)
     table = subjects.groupby(_TEST, sort=False, as_index=False).agg(
-        n_subjects=("rho", "count"), n_significant=("significant", "sum"), rho=("rho", "median")
+        n_subjects=("rho", "count"),
+        n_detected=("detected", "sum"),
+        n_significant=("significant", "sum"),
+        rho=("rho", "median"),
+        surrogate=("surrogate", "median"),
     )
-    p = [prevalence_p(row.n_significant, row.n_subjects, rate) for row in table.itertuples()]
+    p = [prevalence_p(row.n_detected, row.n_subjects, rate) for row in table.itertuples()]
     table = table.assign(rate=rate, p=p, p_corrected=bonferroni(p))
-    return tidy(table.assign(significant=table["p_corrected"] <= alpha), _CORRELATIONS)
 
-
-def _against_surrogates(
-    tests: pd.DataFrame, subjects: pd.DataFrame, statistics: Mapping[str, Any], seed: int
-) -> pd.DataFrame:
-    """A correlation stays `significant` only if it is stronger than in linear surrogates."""
-    if tests.empty:
-        return tests
     excess = subjects.pivot(index="subject", columns=_TEST, values="excess")
-    permutations = enough_permutations(statistics, len(tests))
+    permutations = enough_permutations(statistics, len(table))
     result = Comparison.against_zero(excess).test(
         statistics, derive_seed(seed, "band power"), correction="maximum", permutations=permutations
     )
-    control = pd.DataFrame(
-        {"excess": result.effect, "p_excess": result.p_corrected}, excess.columns
-    )
-    table = tests.join(subjects.groupby(_TEST)["surrogate"].median(), on=_TEST).join(control, _TEST)
-    is_stronger = (table["p_excess"] <= statistics["alpha"]) & (table["excess"] * table["rho"] > 0)
-    table = table.assign(
-        detected=table["significant"], significant=table["significant"] & is_stronger
-    )
-    what = "Single trials against linear surrogates"
-    return annotate(table, warnings=out_of_reach(what, result.smallest_p, 1, statistics["alpha"]))
+    control = {"excess": result.effect, "p_excess": result.p_corrected}
+    table = table.join(pd.DataFrame(control, excess.columns), _TEST)
+    alpha = statistics["alpha"]
+    table["detected"] = table["p_corrected"] <= alpha
+    table["significant"] = _is_stronger(table, alpha)
+    warnings = out_of_reach("Single trials against linear surrogates", result.smallest_p, 1, alpha)
+    return tidy(table, _CORRELATIONS, warnings=warnings)
+
+
+def _is_stronger(tests: pd.DataFrame, level: float) -> pd.Series:
+    """Say which detected correlations go beyond the surrogates', in their own direction."""
+    return tests["detected"] & (tests["p_excess"] <= level) & (tests["excess"] * tests["rho"] > 0)

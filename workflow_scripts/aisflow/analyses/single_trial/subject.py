@@ -38,26 +38,28 @@ def measure_trials(
     *,
     estimator: Mapping[str, Any],
     seed: int,
+    surrogates: int = 0,
 ) -> TrialValues:
     """Measure the trials that entered AIS. `numbers` names a subject's trials.
 
-    Neighbours are sought in all conditions: a pool for each would write the condition into AIS.
+    The prediction, the neighbours and the evoked response are those of all conditions together:
+    any that was a condition's own would write the condition into AIS.
     """
     pool = np.unique(np.concatenate(list(regions.trials.values())))
-    trial, settings = numbers.to_numpy()[pool], dict(estimator)
-    surrogates = settings.pop("surrogates", 0)
+    trial = numbers.to_numpy()[pool]
     storage, power = [], []
     for region, course in regions.courses.items():
         labels = {"subject": regions.subject, "region": region}
         jitter = derive_seed(seed, "single trial", regions.subject, region)
         past = regions.past(region)
-        measure = partial(_measure, regions.sfreq, bands, past | settings | {"seed": jitter})
+        search = {**estimator, **past, "seed": jitter, "thinning": regions.thinnings.get(region)}
+        measure = partial(_measure, regions, region, bands, search)
         try:
             ais, in_bands = measure(course[pool])
             null = {}
             if surrogates and in_bands:
                 longest = max(past_state(**past))
-                null = _surrogate_rho(course, regions, measure, surrogates, longest, jitter)
+                null = _surrogate_rho(regions, region, measure, surrogates, longest, jitter)
         except ValueError as error:
             raise StudyError(
                 f"Single trials of subject {regions.subject}, {region}: {error}"
@@ -72,19 +74,24 @@ def measure_trials(
             for band, values in in_bands.items()
             for number, value in zip(trial, values, strict=True)
         ]
-    control = columns(real="surrogate" if surrogates else "")
+    control = columns(real="surrogate")
     return TrialValues(tidy(storage, AIS_COLUMNS), tidy(power, POWER_COLUMNS | control))
 
 
 def _measure(
-    sfreq: float, bands: pd.DataFrame | None, settings: Mapping[str, Any], x: Floats
+    regions: RegionTrials,
+    region: str,
+    bands: pd.DataFrame | None,
+    settings: Mapping[str, Any],
+    x: Floats,
 ) -> _Measures:
-    return local_ais(x, **settings).mean(axis=1), power_in_bands(x, sfreq, bands)
+    ais = local_ais(regions.ongoing(region, x), **settings).mean(axis=1)
+    return ais, power_in_bands(x, regions.sfreq, bands)
 
 
 def _surrogate_rho(
-    course: Floats,
     regions: RegionTrials,
+    region: str,
     measure: Callable[[Floats], _Measures],
     count: int,
     longest_lag: int,
@@ -92,16 +99,18 @@ def _surrogate_rho(
 ) -> dict[str, float]:
     """Return each band's mean correlation in linear surrogates, which follow each condition."""
     taken = np.array([], np.intp)
-    copies, strata = [], []
+    copies, evoked, strata = [], [], []
     for name, positions in regions.trials.items():
         fresh, taken = np.setdiff1d(positions, taken), np.union1d(positions, taken)
         if len(fresh) >= FEWEST_TRIALS:
             drawn = {"longest_lag": longest_lag, "seed": derive_seed(seed, name)}
-            copies.append(linear_surrogates(course[fresh], count, **drawn))
+            x = regions.courses[region][fresh]
+            evoked.append(x.mean(axis=0) * (regions.dither_seed is not None))
+            copies.append(linear_surrogates(regions.ongoing(region, x), count, **drawn))
             strata += [name] * len(fresh)
     correlations = []
     for conditions in zip(*copies, strict=True):
-        ais, power = measure(np.concatenate(conditions))
+        ais, power = measure(np.concatenate(list(map(np.add, conditions, evoked))))
         rho, _ = permuted_spearman(
             ais, pd.DataFrame(power), strata=strata, n_permutations=0, seed=0
         )

@@ -7,16 +7,13 @@ from typing import Any
 import pandas as pd
 
 from aisflow.analyses.regions.lookup import NO_REGION
-from aisflow.analyses.shared.links import (
-    CONTRASTS,
-    CONTROL_COLUMNS,
-    IN_CONDITION,
-    LINK,
-    NO_LINK,
-    contrast_links,
-    control_mixing,
-    excess_tests,
+from aisflow.analyses.shared.link_parts import (
+    PART_COLUMNS,
+    PART_CONTRASTS,
+    contrast_parts,
+    judge_links,
 )
+from aisflow.analyses.shared.links import CONTROL_COLUMNS, IN_CONDITION, LINK, NO_LINK
 from aisflow.analyses.shared.tables import columns, tidy, too_few
 from aisflow.analyses.transfer.subject import SCAN, SUBJECTS, TransferShard
 from aisflow.errors import StudyError, listing
@@ -30,11 +27,16 @@ _LINKS = (
         real="delay te excess correlation t p p_corrected",
     )
     | CONTROL_COLUMNS
+    | columns(text="part", real="linear")
 )
-_UNITS = dict.fromkeys(
-    ["te", "te_uncorrected", "surrogate", "excess", "asymmetry", "difference", "low", "high"],
-    "nats",
-) | {"delay": "s", "tau": "samples"}
+_UNITS = (
+    dict.fromkeys(
+        ["te", "te_uncorrected", "surrogate", "excess", "asymmetry", "difference", "low", "high"],
+        "nats",
+    )
+    | dict.fromkeys(PART_COLUMNS, "nats")
+    | {"delay": "s", "tau": "samples"}
+)
 
 
 @dataclass(frozen=True)
@@ -62,10 +64,10 @@ def compare_transfer(
     values = subjects[subjects["status"] == "ok"]
     seed = derive_seed(seed, "transfer tests")
     if reason := absent if values.empty else too_few(values["subject"].nunique()):
-        links, compared = (tidy([], types, if_empty=reason) for types in (_LINKS, CONTRASTS))
+        links, compared = (tidy([], types, if_empty=reason) for types in (_LINKS, PART_CONTRASTS))
     else:
         links = _against_surrogates(values, settings["statistics"], seed)
-        compared = contrast_links(_WHAT, values, "te", links, regions, seed=seed, **settings)
+        compared = contrast_parts(_WHAT, values, links, regions, seed=seed, **settings)
         compared.attrs["units"] = _UNITS
     scan = shards.scan.sort_values(["subject", *LINK, "delay"])
     return TransferTables(
@@ -79,10 +81,6 @@ def compare_transfer(
 def _against_surrogates(
     values: pd.DataFrame, statistics: Mapping[str, Any], seed: int
 ) -> pd.DataFrame:
-    table, warnings = excess_tests(_WHAT, values, statistics, seed)
-    summary = values.groupby(IN_CONDITION).agg(
-        {"delay": "median", "te": "mean", "correlation": "mean"}
-    )
-    table = table.join(summary, on=IN_CONDITION)
-    table, found = control_mixing(_WHAT, table, values, statistics, seed)
-    return tidy(table, _LINKS, units=_UNITS, warnings=warnings + found)
+    table, warnings = judge_links(_WHAT, values, values, statistics, seed)
+    summary = values.groupby(IN_CONDITION).agg({"delay": "median", "correlation": "mean"})
+    return tidy(table.join(summary, on=IN_CONDITION), _LINKS, units=_UNITS, warnings=warnings)

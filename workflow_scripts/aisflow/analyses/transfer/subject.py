@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import permutations, product
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from aisflow.analyses.regions.subject import RegionTrials
+from aisflow.analyses.shared.link_parts import PART_COLUMNS, mixing_bound
 from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.measures.embedding import past_state
 from aisflow.measures.time_reversal import time_asymmetry
@@ -18,15 +20,18 @@ from aisflow.seeds import derive_seed
 from aisflow.stats.design import Floats
 from aisflow.stats.permutation import p_value
 
-SUBJECTS = columns(
-    text="subject condition source target status",
-    whole="dim tau n_trials",
-    real="delay te te_uncorrected surrogate excess p asymmetry correlation",
+SUBJECTS = (
+    columns(
+        text="subject condition source target status",
+        whole="dim tau n_trials",
+        real="delay te te_uncorrected surrogate excess p asymmetry correlation",
+    )
+    | PART_COLUMNS
 )
 SCAN = columns(text="subject source target", real="delay te")
 
 Integers = NDArray[np.int64]
-_Pairs = list[tuple[Floats, Floats]]
+_Pairs = Sequence[Floats]  # for each condition: [source or target, trial, time]
 _Orders = list[list[Any]]  # [order, condition]: of the source's trials
 
 
@@ -42,7 +47,10 @@ class _Estimate:
     """[delay]"""
     delay: int
     te: Floats
-    """[variant, condition]: without Faes' correction and, if asked for, with it."""
+    """[order, variant, condition]: the data and then the surrogates; without Faes' correction and,
+    if asked for, with it."""
+    linear: Floats | None
+    """Likewise, with the residual estimator."""
 
 
 def transfer_shard(
@@ -62,54 +70,55 @@ def transfer_shard(
     rows: list[dict[str, Any]] = []
     scans = []
     for source, target in list(permutations(regions.courses, 2))[shard::shards]:
-        labels = {"subject": regions.subject, "source": source, "target": target}
+        labels: dict[str, Any] = {"subject": regions.subject, "source": source, "target": target}
         past = regions.past(target)
-        pairs = [
-            (regions.courses[source][trials], regions.courses[target][trials])
-            for trials in regions.trials.values()
-        ]
+        pairs = [regions.of_condition(name, source, target) for name in regions.trials]
         link_seed = derive_seed(seed, "transfer", regions.subject, source, target)
-        settings = {**past, "seed": link_seed, **estimator}
+        settings = {
+            **past,
+            **estimator,
+            "seed": link_seed,
+            "thinning": regions.thinnings.get(target),
+        }
         try:
-            observed, null = _with_surrogates(
+            found = _with_surrogates(
                 pairs,
                 delays,
                 surrogates=transfer["surrogates"],
                 variants=[False, True] if transfer["faes"] else [False],
                 **settings,
             )
-            asymmetry = [_asymmetry(np.array(pair), delays, **settings) for pair in pairs]
+            controls = [_controls(pair, delays, **settings) for pair in pairs]
         except ValueError as error:
             status = f"not estimable: {error}"
             rows += [{**labels, "condition": name, "status": status} for name in regions.trials]
             continue
         scans += [
             {**labels, "delay": delay / regions.sfreq, "te": te}
-            for delay, te in zip(delays, observed.scan, strict=True)
+            for delay, te in zip(delays, found.scan, strict=True)
         ]
-        # Mixing can fake a link with Faes' correction as well as without. A real one shows in both.
-        excess = (observed.te - null.mean(axis=0)).min(axis=0)
-        p = p_value(observed.te, null).max(axis=0)
+        labels |= {"status": "ok", "delay": found.delay / regions.sfreq, "dim": past["dim"]}
+        labels["tau"] = None if past["lags"] else past["tau"]
         rows += [
-            {
-                **labels,
-                "condition": name,
-                "status": "ok",
-                "dim": past["dim"],
-                "tau": None if past["lags"] else past["tau"],
-                "n_trials": len(y),
-                "delay": observed.delay / regions.sfreq,
-                "te": observed.te[-1, index],
-                "te_uncorrected": observed.te[0, index],
-                "surrogate": null[:, -1, index].mean(),
-                "excess": excess[index],
-                "p": p[index],
-                "asymmetry": asymmetry[index],
-                "correlation": np.corrcoef(y.ravel(), x.ravel())[0, 1],
-            }
-            for index, (name, (y, x)) in enumerate(zip(regions.trials, pairs, strict=True))
+            labels | {"condition": name} | _values(found, index) | controls[index]
+            for index, name in enumerate(regions.trials)
         ]
     return TransferShard(tidy(rows, SUBJECTS), tidy(scans, SCAN))
+
+
+def _values(found: _Estimate, condition: int) -> dict[str, float]:
+    def excess(values: Floats) -> float:
+        # Mixing can fake a link with Faes' correction as well as without. A real one shows in both.
+        return float((values[0] - values[1:].mean(axis=0)).min())
+
+    te = found.te[..., condition]
+    row = {"te": te[0, -1], "te_uncorrected": te[0, 0], "surrogate": te[1:, -1].mean()}
+    row |= {"excess": excess(te), "p": p_value(te[0], te[1:]).max()}
+    if found.linear is not None:
+        linear = found.linear[..., condition]
+        row |= {"linear": linear[0, -1], "linear_excess": excess(linear)}
+        row["remainder_excess"] = excess(te - linear)
+    return row
 
 
 def delays_in_samples(span: Sequence[float], step: float, sfreq: float) -> list[int]:
@@ -120,7 +129,7 @@ def delays_in_samples(span: Sequence[float], step: float, sfreq: float) -> list[
 
 def _with_surrogates(
     pairs: _Pairs, delays: list[int], *, surrogates: int, variants: list[bool], **settings: Any
-) -> tuple[_Estimate, Floats]:
+) -> _Estimate:
     """Each surrogate gets a scan of its own: the best of many delays is high by chance alone."""
     rng = np.random.default_rng(derive_seed(settings["seed"], "surrogates"))
     orders = [[np.arange(len(y)) for y, _ in pairs]]
@@ -135,8 +144,13 @@ def _with_surrogates(
         best[1:] = _best_of_smaller(pairs, orders[1:], np.array(delays), uncorrected[1:], settings)
     elif len(uncorrected) > 1:
         best[1:] = np.take(delays, uncorrected[1:].argmax(axis=1))
-    te = np.stack([_each_at(pairs, orders, best, faes=faes, **settings) for faes in variants], 1)
-    return _Estimate(scan, int(best[0]), te[0]), te[1:]
+
+    def at_best(**changes: str) -> Floats:
+        each = (_each_at(pairs, orders, best, faes=faes, **settings | changes) for faes in variants)
+        return np.stack(list(each), axis=1)
+
+    linear = at_best(estimator="gaussian") if settings["estimator"] == "residual" else None
+    return _Estimate(scan, int(best[0]), at_best(), linear)
 
 
 def _best_of_smaller(
@@ -147,7 +161,7 @@ def _best_of_smaller(
     The corrected scan is made only where it can matter: for a surrogate that is mostly one delay,
     since the correction raises the estimator's bias.
     """
-    settings = {**settings, "faes": True, "longest": delays[-1]}
+    settings = {**settings, "faes": True, "longest": delays[-1], "scores": True}
     tops = uncorrected.argmax(axis=1)
     at_tops = _each_at(pairs, orders, delays[tops], source_dim=1, **settings).mean(axis=1)
     smaller = uncorrected.copy()
@@ -171,26 +185,44 @@ def _each_at(pairs: _Pairs, orders: _Orders, delays: Integers, **settings: Any) 
     return te
 
 
-def _asymmetry(pair: Floats, delays: list[int], **settings: Any) -> float:
-    """Each direction of time gets a scan of its own, or the one that chose the delay would win."""
+def _controls(pair: Floats, delays: list[int], **settings: Any) -> dict[str, float]:
+    """Return what the control for mixing needs to know of one condition."""
+    y, x = pair
+    whole, remainder = _asymmetry(pair, delays, **settings)
+    row = {"n_trials": len(y), "correlation": np.corrcoef(y.ravel(), x.ravel())[0, 1]}
+    if settings["estimator"] == "residual":
+        linear = _asymmetry(pair, delays, **settings | {"estimator": "gaussian"})[0]
+        row |= {"linear_asymmetry": linear, "remainder_asymmetry": remainder}
+        row["mixing"] = mixing_bound(pair)
+    return row | {"asymmetry": whole}
 
-    def uncorrected(signals: Floats) -> float:
-        y, x = signals
-        best = _scans([(y, x)], [[slice(None)]], delays, **settings).argmax() if delays[1:] else 0
-        return transfer_entropy(y, x, delay=delays[best], **settings)
+
+def _asymmetry(pair: Floats, delays: list[int], **settings: Any) -> Floats:
+    """Return that of the estimate, and for the residual estimator that of its remainder.
+
+    Each direction of time gets a scan of its own, or the one that chose the delay would win.
+    """
+
+    def uncorrected(signals: Floats) -> list[float]:
+        best = _scans([signals], [[slice(None)]], delays, **settings).argmax() if delays[1:] else 0
+        estimate = partial(transfer_entropy, signals[0], signals[1], delay=delays[best], **settings)
+        te = estimate()
+        has_parts = settings["estimator"] == "residual"
+        return [te, te - estimate(estimator="gaussian") if has_parts else np.nan]
 
     # To a neighbour search, tapered trials would themselves have a direction in time.
     is_linear = settings["estimator"] == "gaussian"
     past = past_state(settings["dim"], settings["tau"], settings.get("lags"))
     longest = max(past[-1], delays[-1] + past[-1] - past[0])
-    return float(time_asymmetry(uncorrected, pair, model_lags=longest if is_linear else None))
+    return time_asymmetry(uncorrected, pair, model_lags=longest if is_linear else None)
 
 
 def _scans(pairs: _Pairs, orders: _Orders, delays: Iterable[int], **settings: Any) -> Floats:
     """Return [order, delay], the mean over conditions, for each order of the source's trials."""
     # A whole past state holds the driving sample at several delays; one sample does at only one.
+    settings |= {"source_dim": 1, "scores": True}
     scans = [
-        delay_scans((y[each[at]] for each in orders), x, delays=delays, source_dim=1, **settings)
+        delay_scans((y[each[at]] for each in orders), x, delays=delays, **settings)
         for at, (y, x) in enumerate(pairs)
     ]
     return np.mean(scans, axis=0)

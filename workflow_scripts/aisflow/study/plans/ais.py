@@ -12,8 +12,8 @@ from aisflow.study.workload import Cost, Workload
 
 _NOISE = "A difference in noise alone, as from muscles or movement, also changes AIS."
 _DRIFT = (
-    "An excess need not be nonlinear dynamics: artefacts, evoked responses and power that comes "
-    "and goes give one too."
+    "An excess need not be nonlinear dynamics: artefacts, and a spectrum or power that changes "
+    "within the trials, give one too."
 )
 AIS = Map("ais", "ais", "AIS", "nats", folder="", linear="linear", caveat=_NOISE)
 SURROGATE = Map("ais", "surrogate", "AIS of linear surrogates", "nats", folder="surrogate")
@@ -46,12 +46,13 @@ def _embedding(work: Workload) -> Cost:
         dims = 1 if "dim" in embedding else len(embedding["dims"])
         seconds += size.sources * size.trials * dims * predicted * (1.5e-7 + 2e-10 * size.samples)
         memory += 60
-    return Cost(seconds, memory)
+    return Cost(seconds + 2e-3 * size.sources * work.conditions, memory)
 
 
 def shard_cost(work: Workload) -> Cost:
     ais, points = work.config["ais"], work.points / work.conditions
-    estimate = work.estimate_seconds(ais["estimator"], points) + work.surrogate_seconds(points)
+    estimate = work.estimate_seconds(ais["estimator"], points)
+    estimate += work.surrogate_seconds(ais.get("surrogates", 0), points)
     seconds = work.size.sources * estimate / work.shards
     memory = 240 + 4 * work.signals / work.shards + 1.6e-4 * points * ais["threads"]
     return Cost(1 + seconds, memory, 0.01 + 3e-5 * work.size.sources / work.shards)

@@ -10,7 +10,9 @@ def region_estimates(work: Workload) -> Cost:
 
 def _subject(work: Workload) -> Cost:
     cost = region_estimates(work)
-    return Cost(cost.seconds + work.regions * work.surrogate_seconds(work.points), cost.memory_mb)
+    count = work.config["single_trial"]["surrogates"] * ("bands" in work.config)
+    control = work.regions * work.thinning * work.surrogate_seconds(count, work.points)
+    return Cost(cost.seconds + control, cost.memory_mb)
 
 
 def _group(work: Workload) -> Cost:
