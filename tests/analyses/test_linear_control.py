@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from aisflow.measures.surrogates import linear_surrogates
-from calibration.calibrate_analyses import single_trial
+from calibration.calibrate_single_trials import coloured, single_trial, varying_rhythm
 from support import processes
 from support.storage_studies import storage, subject
 
@@ -47,8 +47,8 @@ def test_the_control_adds_two_columns_and_changes_no_other(estimator):
     np.testing.assert_allclose(controlled["surrogate"] + controlled["excess"], plain["ais"])
 
 
-@pytest.mark.parametrize(("kind", "is_more"), [("coloured", False), ("rhythm", True)])
+@pytest.mark.parametrize(("kind", "is_more"), [(coloured, False), (varying_rhythm, True)])
 def test_single_trials_follow_power_beyond_surrogates_only_if_the_rhythm_varies(kind, is_more):
-    tests = single_trial(0, kind, n_subjects=8, surrogates=2).correlations.set_index("band")
+    tests = single_trial(0, kind).correlations.set_index("band")
     assert tests["detected"]["alpha"]
     assert tests["significant"].any() == is_more

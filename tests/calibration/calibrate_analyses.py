@@ -17,20 +17,15 @@ from aisflow.analyses.decoding.group import compare_decoding
 from aisflow.analyses.decoding.subject import DecodingTables, decode_subject
 from aisflow.analyses.map_correlation.group import correlate_maps
 from aisflow.analyses.reaction_time.group import correlate_reaction_times
-from aisflow.analyses.single_trial.group import correlate_trials
-from aisflow.analyses.single_trial.subject import TrialValues, measure_trials
 from aisflow.recordings.sensors import SensorTrials
 from calibration.cases import Case
 from support.coupled import autoregressive
 from support.eeg_studies import config_with
-from support.link_signals import rhythm
-from support.regions import CONTRASTS, STATISTICS, region_trials, regions_table, stack
+from support.regions import CONTRASTS, STATISTICS, regions_table, stack
 from support.signals import make_signals
 
 SENSORS = pd.DataFrame({"source": list("abcd"), "x": [0, 20.0, 40, 60], "y": 0.0, "z": 0.0})
 INFO = mne.create_info(list(SENSORS["source"]), 200, "eeg")
-N_TRIALS = 30
-BANDS = define_bands(None, {"alpha": [9, 11], "gamma": [30, 45]}, alpha=0.05, seed=0).bands
 
 
 def tidy(values, column, sources):
@@ -54,28 +49,6 @@ def bands(seed, amplitude=0):
     found = define_bands(stack(changes), settings, alpha=0.05, seed=seed).clusters
     found = found[found["significant"]]
     return ((found["low"] <= 60) & (found["high"] >= 60)).any() if amplitude else len(found)
-
-
-@cache
-def single_trial(seed, kind, n_subjects=4, **estimator):
-    rng, parts, trials = np.random.default_rng(seed), [], np.arange(2 * N_TRIALS)
-    for subject in range(n_subjects):
-        x = rng.normal(size=(2, 1, N_TRIALS, 100))
-        if kind == "coloured":
-            x = rhythm(rng, 2 * N_TRIALS, 100).reshape(x.shape) + 0.5 * x
-        elif kind == "rhythm":
-            phase = 2 * np.pi * (np.arange(100) / 10 + rng.random((2, 1, N_TRIALS, 1)))
-            x += rng.uniform(0, 3, (2, 1, N_TRIALS, 1)) * np.sin(phase)
-        regions = region_trials(subject, *x, names="x")
-        found = measure_trials(regions, pd.Series(trials), BANDS, estimator=estimator, seed=seed)
-        if kind == "unrelated":
-            found.ais["ais"] = rng.normal(size=len(trials)) + 3 * (trials < N_TRIALS)
-            found.power["power"] *= np.where(found.power["trial"] < N_TRIALS, 9, 1)
-        parts.append(found)
-    values = TrialValues(stack(part.ais for part in parts), stack(part.power for part in parts))
-    return correlate_trials(
-        values, regions_table(n_subjects, "x"), statistics=STATISTICS, seed=seed
-    )
 
 
 def responses(rng, counts, slowing=0.0):
@@ -178,17 +151,6 @@ def case(test, scenario, study, *, planted=False, limit=None, studies=400, **opt
     return Case(test, scenario, partial(study, **options), planted, limit, studies)
 
 
-def single_trial_cases(test, table):
-    row = partial(case, test, study=partial(in_table, single_trial, table), studies=200)
-    yield row("unrelated values, both higher in one condition", kind="unrelated")
-    yield row(
-        "stationary Gaussian noise with a spectral peak",
-        kind="coloured",
-        limit="both come from the same samples",
-    )
-    yield row("a rhythm whose amplitude varies over trials", kind="rhythm", planted=True)
-
-
 def decoding_cases(test, table):
     row = partial(case, test, study=partial(in_table, decoding, table), studies=200)
     yield row("noise")
@@ -202,8 +164,6 @@ UNEQUAL = "30 and 120 trials; skewed reaction times"
 CASES = [
     case("Bands", "sensors that share noise; 10 to 40 trials", bands, studies=200),
     case("Bands", "a 60 Hz rhythm in the task", bands, amplitude=0.3, planted=True),
-    *single_trial_cases("Single-trial AIS and power, subjects", "subjects"),
-    *single_trial_cases("Single-trial AIS and power, group", "correlations"),
     case("Behaviour, hit rate", UNEQUAL, behaviour, measure="hit_rate"),
     case("Behaviour, reaction time", UNEQUAL, behaviour, measure="reaction_time"),
     case(

@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from calibration.calibrate_analyses import single_trial
 from calibration.cases import Case
 from support import processes
 from support.storage_studies import contrasted, embedded, over_time, storage, subject
@@ -38,6 +37,10 @@ def bursts(rng, shape):
     return processes.resonance(rng, shape) * rng.lognormal(0, 0.7, (shape[0], 1))
 
 
+def slight_bursts(rng, shape):
+    return processes.narrow_band(rng, shape) * rng.lognormal(0, 0.25, (shape[0], 1))
+
+
 def late_rhythm(rng, shape):
     return white(rng, shape) + 0.8 * (np.arange(shape[1]) >= 20) * processes.resonance(rng, shape)
 
@@ -59,10 +62,6 @@ def nonuniform(seed, weight):
     return differs(storage(group, NONUNIFORM), group, seed)
 
 
-def correlates(seed, kind):
-    return single_trial(seed, kind, n_subjects=8, surrogates=2).correlations["significant"].any()
-
-
 def case(test, scenario, study, *, planted=False, limit=None, **options):
     return Case(
         test, scenario, partial(study, **options), planted, limit, 20 if planted or limit else 100
@@ -70,7 +69,6 @@ def case(test, scenario, study, *, planted=False, limit=None, **options):
 
 
 control = partial(case, "Excess over linear surrogates", study=excess)
-trials = partial(case, "Single-trial AIS and power, with surrogates", study=correlates)
 in_windows = partial(case, "AIS over time", study=windows)
 chosen = partial(case, "AIS with a non-uniform embedding", study=nonuniform)
 CASES = [
@@ -80,13 +78,8 @@ CASES = [
     control("narrow-band, in trials of 25 samples", process=processes.short_trials),
     control("a chaotic map", process=processes.logistic_map, planted=True),
     control("a threshold autoregression", process=processes.threshold_autoregression, planted=True),
-    control(
-        "linear, but the trials differ in power",
-        process=bursts,
-        limit="changing power is storage that no spectrum holds",
-    ),
-    trials("stationary Gaussian noise with a spectral peak", kind="coloured"),
-    trials("a rhythm whose amplitude varies over trials", kind="rhythm", planted=True),
+    control("linear, but the trials differ in power", process=bursts),
+    control("narrow-band, and the trials differ a little in power", process=slight_bursts),
     in_windows("a rhythm that sets in late, in both conditions", a=late_rhythm, b=late_rhythm),
     in_windows("the same in one condition", a=late_rhythm, b=white, planted=True),
     Case("Non-uniform embedding", "white noise: any lag but the first is chosen", chooses_a_lag),

@@ -18,7 +18,7 @@ from support.signals import make_signals
 
 STATISTICS = config_with(statistics={"cluster_p": 0.05})["statistics"]
 (OVER_TIME,) = ais_over_time.maps({})
-KSG = {"estimator": "ksg"}
+DEFAULT = {"estimator": config_with()["ais"]["estimator"]}
 FIXED = {"dim": 2, "tau": 1}
 
 
@@ -28,7 +28,7 @@ def subject(name, a, b):
     return make_signals(np.concatenate([a, b], axis=1), labels, subject=str(name), tmin=0.0)
 
 
-def embedded(signals, embedding=FIXED, estimator=KSG):
+def embedded(signals, embedding=FIXED, estimator=DEFAULT):
     block = config_with(embedding=embedding)["embedding"]
     return embed_subject(
         signals, conditions="ab", equalise=True, seed=0, embedding=block, estimator=estimator
@@ -36,15 +36,15 @@ def embedded(signals, embedding=FIXED, estimator=KSG):
 
 
 def storage(subjects, embedding=FIXED, *, shared=False, seed=0, **estimator):
-    chooser = {"estimator": (KSG | estimator)["estimator"]}
+    chooser = {"estimator": (DEFAULT | estimator)["estimator"]}
     plans = stack(embedded(signals, embedding, chooser) for signals in subjects)
-    estimate = partial(estimate_shard, shard=0, shards=1, seed=seed, estimator=KSG | estimator)
+    estimate = partial(estimate_shard, shard=0, shards=1, seed=seed, estimator=DEFAULT | estimator)
     plans = share_embedding(plans) if shared else plans
     return stack(estimate(each, plans, condition=name) for each in subjects for name in "ab")
 
 
 def over_time(subjects, embedding=FIXED, *, length=0.1, step=0.05, shards=1):
-    settings = {"ais_over_time": {"length": length, "step": step}, "ais": KSG, "seed": 0}
+    settings = {"ais_over_time": {"length": length, "step": step}, "ais": DEFAULT, "seed": 0}
     plans = stack(embedded(signals, embedding) for signals in subjects)
     parts = stack(
         estimate_windows(signals, plans, condition=name, shard=shard, shards=shards, **settings)
