@@ -18,11 +18,13 @@ def test_value_equals_jidt(row, reference_signals):
         value = ais(x, estimator=row["estimator"], noise=0, **settings)
     else:
         source = reference_signals[row["source"]]
-        value = transfer_entropy(source, x, faes=row["faes"] == "true", noise=0, **settings)
+        value = transfer_entropy(
+            source, x, faes=row["faes"] == "true", estimator="ksg", noise=0, **settings
+        )
     assert value == pytest.approx(float(row["nats"]), abs=1e-7, rel=0)
 
 
 def test_local_values_equal_jidt(reference_signals):
-    local = local_ais(reference_signals["meg_short"], 4, 3, noise=0)
+    local = local_ais(reference_signals["meg_short"], 4, 3, estimator="ksg", noise=0)
     expected = reference_signals["local_ais_meg_short_dim4_tau3"]
     np.testing.assert_allclose(local, expected, atol=1e-7, rtol=0, strict=True)

@@ -18,7 +18,9 @@ def test_value_equals_jidt(widths, by_jidt, reference_signals):
     """Its two `...MultiVariateKraskov1` calculators, with k = 4 and no jitter."""
     points = embed(reference_signals["meg_short"].astype(float), range(0, 11, 2), 10).T
     blocks = np.split(points, np.cumsum(widths), axis=1)[:-1]
-    assert mutual_information(*blocks, noise=0) == pytest.approx(by_jidt, abs=1e-7, rel=0)
+    assert mutual_information(*blocks, estimator="ksg", noise=0) == pytest.approx(
+        by_jidt, abs=1e-7, rel=0
+    )
 
 
 def test_the_gaussian_estimate_is_a_ratio_of_determinants():

@@ -41,6 +41,12 @@ def test_a_relay_leaves_no_indirect_link_and_te_is_the_conditional_information(e
     assert table.equals(network(x, 2, estimator=estimator))
 
 
+def test_the_default_finds_a_relays_links_at_their_true_size():
+    table = network(relay(np.random.default_rng(0), 100).swapaxes(0, 1), 2, surrogates=60)
+    assert variables(table) == {(0, 2, 1), (2, 1, 1)}
+    np.testing.assert_allclose(table["te"], np.log([2, 3]) / 2, atol=0.03)
+
+
 @pytest.mark.parametrize("shape", [(10, 3, 50), (1, 3, 500)])
 def test_independent_rhythms_have_a_link_at_most_at_the_level(shape):
     def any_link(seed):

@@ -31,7 +31,7 @@ def problems(draw):
 @given(problems(), st.sampled_from([-900, -43, 0, 900]))
 def test_ksg_equals_brute_force_at_any_scale(problem, exponent):
     x, dim, tau, theiler, k = problem
-    local = local_ais(x * 2.0**exponent, dim, tau, k=k, theiler=theiler, noise=0)
+    local = local_ais(x * 2.0**exponent, dim, tau, estimator="ksg", k=k, theiler=theiler, noise=0)
     expected = brute_force.local_ksg_ais(x, dim, tau, k, theiler)
     np.testing.assert_allclose(local.ravel(), expected, atol=1e-12, rtol=0)
 
@@ -55,7 +55,9 @@ def test_a_box_includes_its_edge():
     np.testing.assert_allclose(local, np.log([[3 * 2 / (2 * 3), 3 * 2 / (3 * 2), 3 / (2 * 2)]]))
 
 
-@pytest.mark.parametrize(("estimator", "tolerance"), [("gaussian", 0.01), ("ksg", 0.02)])
+@pytest.mark.parametrize(
+    ("estimator", "tolerance"), [("gaussian", 0.01), ("ksg", 0.02), ("residual", 0.01)]
+)
 @pytest.mark.parametrize(("a", "b"), [(0.0, 0.0), (0.8, 0.0), (1.2, -0.6)])
 def test_autoregressive_closed_form(a, b, estimator, tolerance):
     x = autoregressive([a, b], (100, 1000), np.random.default_rng(1))
@@ -80,12 +82,14 @@ def test_unit_and_offset_do_not_matter(estimator, scale, offset):
     assert value == pytest.approx(ais(X, estimator=estimator), abs=1e-9)
 
 
+@pytest.mark.parametrize("estimator", ["residual", "ksg"])
 @pytest.mark.parametrize("offset", [0, 1e12])
-def test_jitter_is_seeded_and_breaks_ties(offset):
+def test_jitter_is_seeded_and_breaks_ties(offset, estimator):
     coin = np.random.default_rng(0).integers(0, 2, (4, 500)) + offset
-    assert ais(coin, 2, seed=1) == ais(coin, 2, seed=1) != ais(coin, 2, seed=2)
-    assert abs(ais(coin, 2)) < 0.05
-    assert ais(coin, 2, noise=0) > 1
+    first, again, other = (ais(coin, 2, estimator=estimator, seed=seed) for seed in (1, 1, 2))
+    assert first == again != other
+    assert abs(first) < 0.05
+    assert ais(coin, 2, estimator="ksg", noise=0) > 1
 
 
 def test_negative_estimates_are_kept():
@@ -121,7 +125,7 @@ def test_shapes_and_the_largest_dim():
     assert local_ais(X, 3, 2).shape == (4, 145)
     assert local_ais(X[0]).shape == (1, 146)
     expected = brute_force.local_ksg_ais(X, 64, 1, 4, 0).mean()
-    assert ais(X, 64, noise=0) == pytest.approx(expected, abs=1e-12)
+    assert ais(X, 64, estimator="ksg", noise=0) == pytest.approx(expected, abs=1e-12)
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
@@ -155,6 +159,7 @@ def test_bad_signal_is_named(x, cause, estimator):
         "dim": [0, 65, 2.0, "4", True],
         "tau": [0, -1, 1.5],
         "k": [0, None],
+        "thinning": [0, 1.5],
         "theiler": [-1],
         "width": [0, np.inf, np.nan, "wide"],
         "noise": [-1e-8, np.nan, 1e300],

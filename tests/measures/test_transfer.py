@@ -29,12 +29,16 @@ def test_equals_brute_force(kind, faes):
         shape, theiler = (n_trials, rng.choice([40, 100])), rng.choice([0, 5])
         y, x = awkward(kind, shape, rng), awkward(kind, shape, rng)
         settings = {"faes": faes, "k": k, "theiler": theiler, "source_dim": source_dim}
-        value = transfer_entropy(y * 2.0**600, x * 2.0**-43, dim, tau, delay, noise=0, **settings)
+        value = transfer_entropy(
+            y * 2.0**600, x * 2.0**-43, dim, tau, delay, estimator="ksg", noise=0, **settings
+        )
         expected = brute_force.transfer_entropy(y, x, dim, tau, delay, **settings)
         assert value == pytest.approx(expected, abs=1e-12)
 
 
-@pytest.mark.parametrize(("estimator", "tolerance"), [("gaussian", 0.01), ("ksg", 0.02)])
+@pytest.mark.parametrize(
+    ("estimator", "tolerance"), [("gaussian", 0.01), ("ksg", 0.02), ("residual", 0.02)]
+)
 @pytest.mark.parametrize("faes", [False, True])
 def test_autoregressive_closed_form(estimator, tolerance, faes):
     y, x = coupled((40, 1000))
@@ -46,19 +50,23 @@ def test_autoregressive_closed_form(estimator, tolerance, faes):
 
 @pytest.mark.parametrize("faes", [False, True])
 def test_scan_finds_the_delay_on_common_target_samples(faes):
-    (scan,) = delay_scans([Y], X, 1, 1, range(1, 7), faes=faes, noise=0)
+    (scan,) = delay_scans([Y], X, 1, 1, range(1, 7), faes=faes, estimator="ksg", noise=0)
     assert scan.argmax() + 1 == 3
     for delay, value in enumerate(scan, start=1):
         y, x = Y[:, 6 - delay :], X[:, 6 - delay :]
-        assert value == transfer_entropy(y, x, 1, 1, delay, faes=faes, noise=0)
+        assert value == transfer_entropy(y, x, 1, 1, delay, faes=faes, estimator="ksg", noise=0)
 
 
 @pytest.mark.parametrize("faes", [False, True])
 @pytest.mark.parametrize("kind", ["smooth", "quantised", "spike"])
-def test_scans_of_many_sources_equal_single_estimates_to_the_bit(kind, faes, monkeypatch):
+@pytest.mark.parametrize("estimator", ["residual", "ksg"])
+def test_scans_of_many_sources_equal_single_estimates_to_the_bit(
+    kind, faes, estimator, monkeypatch
+):
     monkeypatch.setattr("aisflow.measures.information._MOST_VALUES", 1)  # several batches
     x, *sources = awkward(kind, (8, 5, 300), np.random.default_rng(0))
     scan = partial(delay_scans, target=x, dim=2, tau=2, faes=faes, source_dim=1, theiler=2)
+    scan = partial(scan, estimator=estimator, scores=True)
     single = [[scan([y], delays=[d], longest=5).item() for d in range(1, 6)] for y in sources]
     np.testing.assert_array_equal(scan(sources, delays=range(1, 6)), single)
 
@@ -69,7 +77,7 @@ def rejections(make_pair, n_runs, faes):
     for _ in range(n_runs):
         y, x = make_pair(rng)
         orders = [np.arange(len(y)), *(rng.permutation(len(y)) for _ in range(9))]
-        count += np.argmax([transfer_entropy(y[order], x, 2, faes=faes) for order in orders]) == 0
+        count += delay_scans([y[order] for order in orders], x, 2, 1, [1], faes=faes).argmax() == 0
     return count
 
 

@@ -3,6 +3,7 @@ import pytest
 from mne.time_frequency import morlet, tfr_array_morlet
 
 from aisflow.measures import wavelets
+from aisflow.measures.evoked import remove_evoked
 
 
 def test_the_transform_agrees_with_mne():
@@ -42,6 +43,6 @@ def test_a_burst_shows_in_its_source_band_and_bin():
 
 def test_induced_power_ignores_the_evoked_response_and_the_number_of_trials():
     x = np.random.default_rng(3).standard_normal((3, 20_000))
-    induced = wavelets.remove_evoked(x + 5 * np.sin(np.arange(20_000)))
-    np.testing.assert_allclose(induced, wavelets.remove_evoked(x), atol=1e-12)
+    induced = remove_evoked(x + 5 * np.sin(np.arange(20_000)))
+    np.testing.assert_allclose(induced, remove_evoked(x), atol=1e-12)
     assert induced.var() == pytest.approx(1, rel=0.02)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aisflow.measures.arguments import real_number
+from aisflow.measures.dependence import require_independent
 from aisflow.measures.mvar import LaggedProducts, lagged_products, spectral_radius
 
 
@@ -34,7 +35,9 @@ def pdc(x: ArrayLike, order: int, freqs: ArrayLike, sfreq: float) -> np.ndarray:
         [[0.7, 0.0], [0.7, 1.0]]
     """
     freqs = _checked_frequencies(freqs, sfreq)
-    return pdc_of_model(lagged_products(np.asarray(x), order).fit(), freqs, sfreq)
+    products = lagged_products(np.asarray(x), order)
+    require_independent(list(np.asarray(x, np.float64).swapaxes(0, 1)))
+    return pdc_of_model(products.fit(), freqs, sfreq)
 
 
 def pdc_of_model(coefficients: np.ndarray, freqs: np.ndarray, sfreq: float) -> np.ndarray:

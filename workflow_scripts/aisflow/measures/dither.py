@@ -73,7 +73,8 @@ def _without_ties(trials: Floats, rng: np.random.Generator) -> Floats:
     gaps = np.diff(values) / 2
     below, above = np.append(gaps[0], gaps), np.append(gaps, gaps[-1])
     # A value among continuous ones has no interval. It gets room for the density of a normal peak.
-    room = np.maximum(2.5 * trials.std() * counts / trials.size - below - above, 0)
+    room = 2.5 * trials.std() * counts / trials.size
+    room *= room > 10 * (below + above)
     outward = np.full(len(values), 0.5)
     outward[[0, -1]] = 1, 0
     low, high = -below - room * outward, above + room * (1 - outward)

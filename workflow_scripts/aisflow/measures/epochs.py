@@ -1,4 +1,7 @@
-"""Let the public functions take `mne.Epochs`, without importing MNE for those who pass arrays."""
+"""Let the public functions take `mne.Epochs`, and check the trials of either kind of input.
+
+Those who pass arrays do not import MNE.
+"""
 
 import sys
 from collections.abc import Callable
@@ -6,7 +9,9 @@ from functools import wraps
 from inspect import signature
 from typing import Any, ParamSpec
 
+from aisflow.measures.arguments import as_trials
 from aisflow.measures.embedding import Floats
+from aisflow.measures.pooling import require_separate_trials, require_trial_axes
 
 _P = ParamSpec("_P")
 
@@ -19,12 +24,21 @@ def channels_of(x: Any) -> dict[str, Floats] | None:
     return dict(zip(epochs.ch_names, epochs.get_data(copy=False).swapaxes(0, 1), strict=True))
 
 
+def check_trials(x: Any, name: str, estimator: Any, *, axes_known: bool = False) -> None:
+    trials = as_trials(x, name)
+    if estimator != "gaussian":
+        require_separate_trials(trials, name)
+    if not axes_known:
+        require_trial_axes(trials, name)
+
+
 def for_each_channel(measure: Callable[_P, float]) -> Callable[_P, Any]:
     @wraps(measure)
     def on_arrays_or_epochs(*args: _P.args, **kwargs: _P.kwargs) -> Any:
-        if (channels := channels_of(args[0] if args else kwargs.get("x"))) is None:
-            return measure(*args, **kwargs)
         given = signature(measure).bind(*args, **kwargs).arguments
+        if (channels := channels_of(given["x"])) is None:
+            check_trials(given["x"], "x", given.get("estimator"))
+            return measure(*args, **kwargs)
         calls = {(name,): given | {"x": trials} for name, trials in channels.items()}
         return _table(measure, calls, ["source", measure.__name__])
 
@@ -34,9 +48,12 @@ def for_each_channel(measure: Callable[_P, float]) -> Callable[_P, Any]:
 def for_each_pair(measure: Callable[_P, float]) -> Callable[_P, Any]:
     @wraps(measure)
     def on_arrays_or_epochs(*args: _P.args, **kwargs: _P.kwargs) -> Any:
-        if (sources := channels_of(args[0] if args else kwargs.get("source"))) is None:
-            return measure(*args, **kwargs)
         given = signature(measure).bind(*args, **kwargs).arguments
+        if (sources := channels_of(given["source"])) is None:
+            for name in ("source", "target"):
+                if given.get(name) is not None:
+                    check_trials(given[name], name, given.get("estimator"))
+            return measure(*args, **kwargs)
         targets = sources if given.get("target") is None else channels_of(given["target"])
         if targets is None:
             raise ValueError("with epochs as the source, target must be epochs too, or left out")
@@ -59,6 +76,8 @@ def _table(
     rows = []
     for names, arguments in calls.items():
         try:
+            name = "x" if "x" in arguments else "target"
+            check_trials(arguments[name], name, arguments.get("estimator"), axes_known=True)
             rows.append((*names, measure(**arguments)))
         except ValueError as error:
             raise ValueError(f"channel {' to '.join(names)}: {error}") from error

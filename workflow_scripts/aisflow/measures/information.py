@@ -37,10 +37,10 @@ def ksg_mutual(columns: Floats, *, k: int, trial_length: int, theiler: int) -> F
     return psi[k - 1] + psi[n_points - 1] - psi[in_others] - psi[in_last]
 
 
-def ksg_blocks(x: Floats, y: Floats, given: Floats, *, k: int) -> Floats:
-    """Estimate I(x; y | given) for unordered points and any widths; `given` may be empty."""
+def ksg_blocks(x: Floats, y: Floats, given: Floats, *, k: int, theiler: int = 0) -> Floats:
+    """Estimate I(x; y | given) for one series of points and any widths; `given` may be empty."""
     n_points = x.shape[1]
-    trials = Trials(trial_length=n_points, theiler=0)
+    trials = Trials(trial_length=n_points, theiler=theiler)
     radii = Space(np.vstack([given, x, y]), **trials).kth_neighbours(k)[0]
 
     def neighbours(*blocks: Floats) -> Counts:

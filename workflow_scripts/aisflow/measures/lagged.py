@@ -17,7 +17,7 @@ from aisflow.measures.residual import Prediction
 OBSERVED = 0
 """The number of the surrogate that is the data."""
 _NEIGHBOURS = 5
-_FEWEST_TO_SHUFFLE = 7  # trials, which have 5,040 orders
+FEWEST_TO_SHUFFLE = 7  # trials, which have 5,040 orders
 
 
 class Variable(NamedTuple):
@@ -136,7 +136,7 @@ class Lagged:
         if surrogate == OBSERVED:
             return np.arange(n_trials * length)
         rng, times = np.random.default_rng([self.seed, 1, surrogate]), np.arange(length)
-        if n_trials < _FEWEST_TO_SHUFFLE:
+        if n_trials < FEWEST_TO_SHUFFLE:
             least = min(2 * self.first, length // 4)  # a short turn would only be another lag
             times = (times + rng.integers(least, length - least, (n_trials, 1))) % length
         return (length * rng.permutation(n_trials)[:, None] + times).ravel()

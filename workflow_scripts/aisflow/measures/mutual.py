@@ -1,11 +1,19 @@
 """Mutual information of any variables, conditional or not."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aisflow.measures.arguments import as_trials, one_of, whole_number
+from aisflow.measures.arguments import as_trials, one_of, require_neighbours, whole_number
+from aisflow.measures.dependence import beyond_rounding
+from aisflow.measures.dither import dithered, untied
 from aisflow.measures.embedding import Floats, embed, jitter_source, jittered
 from aisflow.measures.information import gaussian_conditional, ksg_blocks
+from aisflow.measures.ragwitz import autocorrelation_time
+from aisflow.measures.residual import Prediction
+from aisflow.measures.thinning import thinning_for
+from aisflow.measures.transfer import ESTIMATORS
 
 
 def mutual_information(
@@ -13,8 +21,9 @@ def mutual_information(
     y: ArrayLike,
     given: ArrayLike | None = None,
     *,
-    estimator: str = "ksg",
+    estimator: str = "residual",
     k: int = 4,
+    theiler: int = 0,
     noise: float = 1e-8,
     seed: int = 0,
 ) -> float:
@@ -24,17 +33,20 @@ def mutual_information(
         x: Points × dims, or one value for each point. The unit of a dim does not matter.
         y: Likewise, for the same points.
         given: What to condition on, likewise.
-        estimator: "ksg" (nearest neighbours) or "gaussian" (linear part only).
-        k: Neighbours, for "ksg".
+        estimator: "residual" (least squares, and nearest neighbours for what that leaves), "ksg"
+            (nearest neighbours alone, as in JIDT) or "gaussian" (linear part only).
+        k: Neighbours, for "residual" and "ksg".
+        theiler: Points within this many rows are not neighbours, as time series need. "residual"
+            chooses a window itself, and this can only widen it.
         noise: Jitter that breaks ties, in standard deviations, for "ksg".
-        seed: Seed of the jitter.
+        seed: Seed of the jitter, and of the dither that "residual" adds to quantised values.
 
     Returns:
         Nats. Estimates near zero may be negative.
 
     Raises:
-        ValueError: If a dim is constant or not finite, or the numbers of points differ or are too
-            small.
+        ValueError: If a dim is constant or not finite, if `y` is a linear function of the rest, or
+            if the numbers of points differ or are too small.
 
     References:
         Kraskov, Stögbauer and Grassberger (2004), Phys Rev E 69:066138. Frenzel and Pompe (2007),
@@ -45,28 +57,51 @@ def mutual_information(
         >>> round(aisflow.mutual_information(x, x + noise), 1)  # in theory log(2) / 2 = 0.347
         0.3
     """
-    one_of(estimator, "estimator", ("ksg", "gaussian"))
+    one_of(estimator, "estimator", ESTIMATORS)
+    theiler = whole_number(theiler, "theiler", 0)
     k, (noise, rng) = whole_number(k, "k", 1), jitter_source(noise, seed)
     named = {"x": x, "y": y} | ({} if given is None else {"given": given})
     blocks = [_dims(values, name) for name, values in named.items()]
     if len(sizes := {block.shape[1] for block in blocks}) > 1:
         shapes = ", ".join(f"{name} {np.shape(values)}" for name, values in named.items())
         raise ValueError(f"all must be points × dims for the same points, not {shapes}")
-    if estimator == "ksg" and min(sizes) <= k:
+    if estimator != "gaussian" and min(sizes) <= k:
         raise ValueError(f"{min(sizes)} points are too few for k={k} neighbours")
-    noise *= estimator == "ksg"
+
+    def columns(block: Floats, without_ties: Callable[..., Floats]) -> Floats:
+        return np.vstack([embed(without_ties(as_trials(dim), rng), [0], 0) for dim in block])
+
+    def with_jitter(dim: Floats, rng: np.random.Generator) -> Floats:
+        return jittered(dim, noise * (estimator == "ksg"), rng)
+
     first, second, *rest = (
-        np.vstack([embed(jittered(as_trials(dim), noise, rng), [0], 0) for dim in block])
-        for block in blocks
+        columns(block, untied if estimator == "residual" else with_jitter) for block in blocks
     )
     known = rest[0] if rest else first[:0]
     if estimator == "ksg":
-        return float(ksg_blocks(first, second, known, k=k).mean())
-    chain = (
-        gaussian_conditional(dim, first, np.vstack([known, second[:at]])).mean()
-        for at, dim in enumerate(second)
-    )
-    return float(sum(chain))
+        require_neighbours(1, min(sizes), k=k, theiler=theiler)
+        return float(ksg_blocks(first, second, known, k=k, theiler=theiler).mean())
+    chain = [np.vstack([known, second[:at]]) for at in range(len(second))]
+    if estimator == "gaussian":
+        terms = [
+            gaussian_conditional(dim, first, each).mean()
+            for dim, each in zip(second, chain, strict=True)
+        ]
+    else:
+        search = {"k": k, "theiler": theiler, **_serial_dependence(first, second)}
+        terms = [
+            next(Prediction(dim, each, 1, **search).gains([first]))
+            for dim, each in zip(columns(blocks[1], dithered), chain, strict=True)
+        ]
+    return float(sum(beyond_rounding(term, *map(as_trials, blocks[:2])) for term in terms))
+
+
+def _serial_dependence(*blocks: Floats) -> dict[str, int]:
+    """Neighbours in time pass for dependence only for as long as both variables stay alike."""
+    return {
+        "thinning": min(max(thinning_for(dim[None]) for dim in block) for block in blocks),
+        "reach": 2 * min(int(autocorrelation_time(block).max()) - 1 for block in blocks),
+    }
 
 
 def _dims(values: ArrayLike, name: str) -> Floats:

@@ -9,13 +9,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.stats import false_discovery_control
 
-from aisflow.measures.arguments import one_of, real_number, whole_number
-from aisflow.measures.epochs import channels_of
-from aisflow.measures.lagged import Lagged, Variable, Variables
+from aisflow.measures.arguments import as_trials, one_of, real_number, whole_number
+from aisflow.measures.dependence import require_independent
+from aisflow.measures.embedding import Floats
+from aisflow.measures.epochs import channels_of, check_trials
+from aisflow.measures.lagged import FEWEST_TO_SHUFFLE, Lagged, Variable, Variables
 from aisflow.measures.selection import Selection
 from aisflow.measures.transfer import ESTIMATORS
 
 _COLUMNS = {"source": int, "target": int, "lag": int, "te": float, "p": float}
+_BLOCKS = 16
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,8 @@ def network(
         good data channels), `lag`, `te` (the whole link's, in nats) and `p`.
 
     Raises:
-        ValueError: If a signal is flat, not finite or too short, or a setting is out of range.
+        ValueError: If a signal is flat, not finite or too short, if the signals drift or one is a
+            sum of others, if trials overlap, or if a setting is out of range.
 
     References:
         Novelli, Wollstadt, Mediano, Wibral and Lizier (2019), Netw Neurosci 3:827.
@@ -86,6 +90,11 @@ def network(
     if len(signals) < 2:
         raise ValueError("a network needs at least two signals, as trials × signals × time")
     one_of(estimator, "estimator", ESTIMATORS)
+    signals = [as_trials(signal, f"signal {number}") for number, signal in enumerate(signals)]
+    for number, signal in enumerate(signals):
+        check_trials(signal, f"signal {number}", estimator, axes_known=True)
+    require_independent(signals)
+    _require_no_drift(signals)
     data = Lagged(signals, max_lag, estimator, seed=whole_number(seed, "seed", 0))
     surrogates = enough_surrogates(whole_number(surrogates, "surrogates", 1), len(signals), alpha)
     found = [
@@ -132,6 +141,31 @@ def link_entropy(
     link = [variable for variable in variables if variable.signal == source]
     rest = [variable for variable in variables if variable.signal != source]
     return data.information(target, [link], rest, range(surrogates + 1), scores=False)[:, 0]
+
+
+def _require_no_drift(signals: list[Floats]) -> None:
+    """Slow drifts predict each other by chance, and no shuffle or rotation keeps that chance."""
+    n_trials, length = signals[0].shape
+    # Trials that are shuffled may each have a level of their own, so no block ends within one.
+    size = length * max(1, n_trials // _BLOCKS)
+    if n_trials < FEWEST_TO_SHUFFLE:
+        size = max(1, n_trials * length // _BLOCKS)
+    blocks = np.array([x.ravel()[: x.size // size * size].reshape(-1, size) for x in signals])
+    if (half := blocks.shape[2] // 2) < 5:
+        return
+    # Does each block go on at the level where the last one ended, if their levels differ at all?
+    ends, starts = blocks[:, :-1, half:].mean(axis=2), blocks[:, 1:, :half].mean(axis=2)
+    ends, starts = (level - level.mean(axis=1, keepdims=True) for level in (ends, starts))
+    spread = np.maximum((ends.var(axis=1) + starts.var(axis=1)) / 2, blocks.var(axis=(1, 2)) / 20)
+    going_on = np.sort((ends * starts).mean(axis=1) / np.maximum(spread, 1e-300))
+    chance = 3.3 / np.sqrt(ends.shape[1])
+    if going_on.mean() > max(0.55, chance / np.sqrt(len(blocks))) or going_on[-2] > max(
+        0.8, chance
+    ):
+        raise ValueError(
+            "the signals drift slowly over the recording, which would pass for links; high-pass "
+            "filter them, or cut them into short trials and detrend each"
+        )
 
 
 def _signals(x: ArrayLike) -> list[np.ndarray]:

@@ -1,7 +1,7 @@
 """Active information storage: how much of a signal's present its own past predicts."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,7 @@ from aisflow.measures.arguments import (
     require_neighbours,
     whole_number,
 )
+from aisflow.measures.dependence import beyond_rounding
 from aisflow.measures.dither import dithered, untied
 from aisflow.measures.embedding import (
     Floats,
@@ -22,7 +23,7 @@ from aisflow.measures.embedding import (
     past_state,
     require_embeddable,
 )
-from aisflow.measures.epochs import for_each_channel
+from aisflow.measures.epochs import check_trials, for_each_channel
 from aisflow.measures.information import box_mutual, gaussian_conditional, ksg_mutual
 from aisflow.measures.regression import prediction_error, whitened
 from aisflow.measures.residual import Prediction
@@ -72,7 +73,8 @@ def ais(
         data channel) and `ais`.
 
     Raises:
-        ValueError: If the signal is flat, not finite or too short, or a setting is out of range.
+        ValueError: If the signal is flat, not finite or too short, if its rows overlap or are not
+            trials, or if a setting is out of range.
 
     References:
         Lizier, Prokopenko and Zomaya (2012), Inf Sci 208:39. Kraskov, Stögbauer and Grassberger
@@ -84,10 +86,8 @@ def ais(
         >>> round(aisflow.ais(x, dim=1), 1)  # in theory -log(1 - 0.8**2) / 2 = 0.51
         0.5
     """
-    settings: dict[str, Any] = {"k": k, "theiler": theiler, "width": width, "noise": noise}
-    settings |= {"estimator": estimator, "thinning": thinning, "seed": seed}
-    found = _estimate(x, past_state(dim, tau, lags), **settings)
-    return found.information() if isinstance(found, Prediction) else float(found.mean())
+    settings = Estimator(estimator, k, theiler, thinning, width, noise, seed)
+    return settings.ais(x, past_state(dim, tau, lags))
 
 
 def local_ais(
@@ -117,46 +117,58 @@ def local_ais(
         >>> aisflow.local_ais(np.random.default_rng(0).normal(size=(5, 100)), dim=4, tau=2).shape
         (5, 93)
     """
-    settings: dict[str, Any] = {"k": k, "theiler": theiler, "width": width, "noise": noise}
-    settings |= {"estimator": estimator, "thinning": thinning, "seed": seed}
-    found = _estimate(x, past_state(dim, tau, lags), **settings)
-    return found.local_information() if isinstance(found, Prediction) else found
+    settings = Estimator(estimator, k, theiler, thinning, width, noise, seed)
+    check_trials(x, "x", estimator)
+    return settings.local_ais(x, past_state(dim, tau, lags))
 
 
-def _estimate(
-    x: ArrayLike,
-    past: list[int],
-    *,
-    estimator: str,
-    k: int,
-    theiler: int,
-    thinning: int | None,
-    width: float,
-    noise: float,
-    seed: int,
-) -> Floats | Prediction:
-    """Return local values, or for "residual" what gives them, as they cost more than their mean."""
-    one_of(estimator, "estimator", ESTIMATORS)
-    k, theiler = whole_number(k, "k", 1), whole_number(theiler, "theiler", 0)
-    thinning = None if thinning is None else whole_number(thinning, "thinning", 1)
-    width = real_number(width, "width")
-    noise, rng = jitter_source(noise, seed)
-    if estimator == "kernel":
-        return _local_kernel_ais(x, past, width, theiler)[0]
+@dataclass(frozen=True)
+class Estimator:
+    """The settings of `ais`, for trials that are known to be such."""
 
-    trials, lags, first = _embeddable(x, past)
-    n_trials, length = trials[:, first:].shape
-    if estimator == "gaussian":
-        columns = embed(trials, lags, first)
-        local = gaussian_conditional(columns[-1], columns[:-1], given=columns[:0])
+    estimator: str = "residual"
+    k: int = 4
+    theiler: int = 0
+    thinning: int | None = None
+    width: float = 0.5
+    noise: float = 1e-8
+    seed: int = 0
+
+    def ais(self, x: ArrayLike, past: list[int]) -> float:
+        found = self._estimate(x, past)
+        return found.information() if isinstance(found, Prediction) else float(found.mean())
+
+    def local_ais(self, x: ArrayLike, past: list[int]) -> Floats:
+        found = self._estimate(x, past)
+        return found.local_information() if isinstance(found, Prediction) else found
+
+    def _estimate(self, x: ArrayLike, past: list[int]) -> Floats | Prediction:
+        """Return local values, or for "residual" what gives them, as their mean costs less."""
+        one_of(self.estimator, "estimator", ESTIMATORS)
+        k, theiler = whole_number(self.k, "k", 1), whole_number(self.theiler, "theiler", 0)
+        thinning = None if self.thinning is None else whole_number(self.thinning, "thinning", 1)
+        width = real_number(self.width, "width")
+        noise, rng = jitter_source(self.noise, self.seed)
+        if self.estimator == "kernel":
+            return _local_kernel_ais(x, past, width, theiler)[0]
+
+        trials, lags, first = _embeddable(x, past)
+        n_trials, length = trials[:, first:].shape
+        if self.estimator == "gaussian":
+            columns = embed(trials, lags, first)
+            local = gaussian_conditional(columns[-1], columns[:-1], given=columns[:0])
+            beyond_rounding(local.mean(), trials)
+            return local.reshape(n_trials, length)
+        require_neighbours(n_trials, length, k=k, theiler=theiler)
+        if self.estimator == "residual":
+            search = {"reach": first, "k": k, "theiler": theiler, "thinning": thinning}
+            present, state = _present_and_past(trials, past, rng)
+            prediction = Prediction(present, state, n_trials, **search)
+            beyond_rounding(prediction.linear, trials)
+            return prediction
+        columns = embed(jittered(trials, noise, rng), lags, first)
+        local = ksg_mutual(columns, k=k, trial_length=length, theiler=theiler)
         return local.reshape(n_trials, length)
-    require_neighbours(n_trials, length, k=k, theiler=theiler)
-    if estimator == "residual":
-        search = {"reach": first, "k": k, "theiler": theiler, "thinning": thinning}
-        present, state = _present_and_past(trials, past, rng)
-        return Prediction(present, state, n_trials, **search)
-    columns = embed(jittered(trials, noise, rng), lags, first)
-    return ksg_mutual(columns, k=k, trial_length=length, theiler=theiler).reshape(n_trials, length)
 
 
 def choose_thinning(x: ArrayLike, past: list[int], *, seed: int) -> int:

@@ -83,6 +83,9 @@ class Thinned:
         self, target: Floats, variants: Iterable[Floats], given: Floats
     ) -> Iterator[float]:
         """Estimate I(target; variant | given) for each variant."""
+        if not len(given):
+            yield from (self.mutual(target, variant) for variant in variants)
+            return
 
         def in_subset(offset: int, sources: Iterable[Floats]) -> Iterator[Floats]:
             present, known = self._subset(target, offset), self._subset(given, offset)

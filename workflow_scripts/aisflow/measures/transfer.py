@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aisflow.measures.arguments import MAX_DIM, as_trials, one_of, require_neighbours, whole_number
+from aisflow.measures.dependence import beyond_rounding, require_independent
 from aisflow.measures.dither import dithered, untied
 from aisflow.measures.embedding import (
     Floats,
@@ -71,7 +72,8 @@ def transfer_entropy(
         `source`, `target` and `te`, with each ordered pair of good data channels.
 
     Raises:
-        ValueError: If a signal is flat, not finite or too short, or a setting is out of range.
+        ValueError: If a signal is flat, not finite or too short, if its rows overlap or are not
+            trials, or if a setting is out of range.
 
     References:
         Schreiber (2000), Phys Rev Lett 85:461. Faes, Nollo and Porta (2013), Entropy 15:198.
@@ -86,7 +88,10 @@ def transfer_entropy(
         raise ValueError("target is missing; only `mne.Epochs` hold sources and targets in one")
     settings: dict[str, Any] = {"faes": faes, "k": k, "theiler": theiler, "noise": noise}
     settings |= {"seed": seed, "estimator": estimator, "source_dim": source_dim, "lags": lags}
-    return delay_scans([source], target, dim, tau, [delay], thinning=thinning, **settings).item()
+    if faes is True and estimator != "ksg" and np.shape(source) == np.shape(target):
+        require_independent([as_trials(source, "source"), as_trials(target, "target")])
+    te = delay_scans([source], target, dim, tau, [delay], thinning=thinning, **settings).item()
+    return beyond_rounding(te, as_trials(source), as_trials(target))
 
 
 def delay_scans(

@@ -16,7 +16,7 @@ from aisflow.analyses.ais.embedding import past_of, subtracts_evoked
 from aisflow.analyses.shared.tables import columns
 from aisflow.measures.embedding import past_state
 from aisflow.measures.evoked import ongoing_part
-from aisflow.measures.storage import ais, kernel_ais
+from aisflow.measures.storage import Estimator, kernel_ais
 from aisflow.seeds import derive_seed
 from aisflow.signals import Signals, draw_trials
 from aisflow.store import annotate
@@ -90,11 +90,10 @@ def estimate_row(x: Trials, plan: Row, *, surrogates: int = 0, **settings: Any) 
         plan = plan | {"thinning": None}
     if plan["status"] != "ok":
         return plan
-    settings["thinning"] = plan["thinning"]
-    past = past_of(plan)
-    longest = max(past_state(**past))
+    past, estimator = past_state(**past_of(plan)), Estimator(**settings, thinning=plan["thinning"])
+    longest = max(past)
     try:
-        row = plan | _estimate(x, past, **settings) | {"n_samples": x[:, longest:].size}
+        row = plan | _estimate(x, past, estimator) | {"n_samples": x[:, longest:].size}
     except ValueError as error:
         return plan | {"status": f"not estimable: {error}"}
     if not surrogates:
@@ -104,20 +103,20 @@ def estimate_row(x: Trials, plan: Row, *, surrogates: int = 0, **settings: Any) 
     seed = derive_seed(settings["seed"], "linear surrogates")
     try:
         copies = linear_surrogates(x, surrogates, longest_lag=longest, seed=seed)
-        surrogate = np.mean([ais(copy, **past, **settings) for copy in copies])
+        surrogate = np.mean([estimator.ais(copy, past) for copy in copies])
     except ValueError as error:
         logging.warning("No linear surrogates for source %s: %s", plan["source"], error)
         surrogate = np.nan
     return row | {"surrogate": surrogate, "excess": row["ais"] - surrogate}
 
 
-def _estimate(x: Trials, past: Row, *, estimator: str, **settings: Any) -> Row:
+def _estimate(x: Trials, past: list[int], settings: Estimator) -> Row:
     linear = np.nan
     with suppress(ValueError):  # a signal that its past predicts exactly has no Gaussian estimate
-        linear = ais(x, **past, estimator="gaussian")
-    if estimator == "kernel":
-        value, alone = kernel_ais(x, **past, width=settings["width"], theiler=settings["theiler"])
+        linear = Estimator("gaussian").ais(x, past)
+    if settings.estimator == "kernel":
+        value, alone = kernel_ais(x, lags=past, width=settings.width, theiler=settings.theiler)
         return {"ais": value, "alone": alone, "linear": linear}
-    if estimator == "gaussian" and np.isfinite(linear):
+    if settings.estimator == "gaussian" and np.isfinite(linear):
         return {"ais": linear, "linear": linear}
-    return {"ais": ais(x, **past, estimator=estimator, **settings), "linear": linear}
+    return {"ais": settings.ais(x, past), "linear": linear}

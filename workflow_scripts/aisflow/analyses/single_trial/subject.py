@@ -13,7 +13,7 @@ from aisflow.analyses.regions.subject import RegionTrials
 from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.errors import StudyError
 from aisflow.measures.embedding import Floats, past_state
-from aisflow.measures.storage import local_ais
+from aisflow.measures.storage import Estimator
 from aisflow.measures.surrogates import linear_surrogates
 from aisflow.seeds import derive_seed
 from aisflow.stats.correlation import permuted_spearman
@@ -51,14 +51,13 @@ def measure_trials(
     for region, course in regions.courses.items():
         labels = {"subject": regions.subject, "region": region}
         jitter = derive_seed(seed, "single trial", regions.subject, region)
-        past = regions.past(region)
-        search = {**estimator, **past, "seed": jitter, "thinning": regions.thinnings.get(region)}
+        search = Estimator(**estimator, thinning=regions.thinnings.get(region), seed=jitter)
         measure = partial(_measure, regions, region, bands, search)
         try:
             ais, in_bands = measure(course[pool])
             null = {}
             if surrogates and in_bands:
-                longest = max(past_state(**past))
+                longest = max(past_state(**regions.past(region)))
                 null = _surrogate_rho(regions, region, measure, surrogates, longest, jitter)
         except ValueError as error:
             raise StudyError(
@@ -82,11 +81,11 @@ def _measure(
     regions: RegionTrials,
     region: str,
     bands: pd.DataFrame | None,
-    settings: Mapping[str, Any],
+    estimator: Estimator,
     x: Floats,
 ) -> _Measures:
-    ais = local_ais(regions.ongoing(region, x), **settings).mean(axis=1)
-    return ais, power_in_bands(x, regions.sfreq, bands)
+    local = estimator.local_ais(regions.ongoing(region, x), past_state(**regions.past(region)))
+    return local.mean(axis=1), power_in_bands(x, regions.sfreq, bands)
 
 
 def _surrogate_rho(

@@ -15,7 +15,7 @@ from aisflow.analyses.shared.link_parts import PART_COLUMNS, mixing_bound
 from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.measures.embedding import past_state
 from aisflow.measures.time_reversal import time_asymmetry
-from aisflow.measures.transfer import delay_scans, transfer_entropy
+from aisflow.measures.transfer import delay_scans
 from aisflow.seeds import derive_seed
 from aisflow.stats.design import Floats
 from aisflow.stats.permutation import p_value
@@ -205,10 +205,10 @@ def _asymmetry(pair: Floats, delays: list[int], **settings: Any) -> Floats:
 
     def uncorrected(signals: Floats) -> list[float]:
         best = _scans([signals], [[slice(None)]], delays, **settings).argmax() if delays[1:] else 0
-        estimate = partial(transfer_entropy, signals[0], signals[1], delay=delays[best], **settings)
-        te = estimate()
+        estimate = partial(delay_scans, signals[:1], signals[1], delays=[delays[best]], **settings)
+        te = estimate().item()
         has_parts = settings["estimator"] == "residual"
-        return [te, te - estimate(estimator="gaussian") if has_parts else np.nan]
+        return [te, te - estimate(estimator="gaussian").item() if has_parts else np.nan]
 
     # To a neighbour search, tapered trials would themselves have a direction in time.
     is_linear = settings["estimator"] == "gaussian"
