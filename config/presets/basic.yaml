@@ -14,9 +14,15 @@ conditions:
 # Epoched files need neither.
 trials: {length: 1.0}
 
-# A step whose key is absent is off.
-# reference: average   # EEG only
-# band: [8, 45]        # Hz
+# The frequencies whose storage is measured, in Hz. These suit any rate from 100 Hz upward. For
+# gamma, raise the upper edge: it must stay below half the sampling rate.
+band: [1, 40]
+# reference: average # EEG only
+
+# Each trial is detrended, mains lines are removed and gross outliers are rejected. Around events,
+# the evoked response is subtracted too, unless `trials` says `evoked: keep`. To do without the rest:
+# cleaning: {detrend: false, line_noise: false, outliers: false}
+# Further steps, such as `blinks`, `muscle` and `ica`, are off unless they are named there.
 
 space: sensor # or source, for a grid in the brain; or given, to take each channel as it is
 

@@ -31,6 +31,16 @@ def test_init_writes_a_valid_commented_config_and_a_filled_sheet(tmp_path, prese
     assert Path(study.subjects["S012"].recordings[0].file) == tmp_path / "my data/S012R01.edf"
 
 
+def test_the_band_that_init_writes_passes_the_check_at_100_hz(tmp_path):
+    assert aisflow("init", tmp_path) == 0
+    for state in ("closed", "open"):
+        write_recording(tmp_path / f"{state}_raw.fif", seed=len(state), sfreq=100.0)
+    sheet = "subject\tfile\tstate\n1\tclosed_raw.fif\tclosed\n1\topen_raw.fif\topen\n"
+    (tmp_path / "recordings.tsv").write_text(sheet)
+    assert load_study(tmp_path / "study.yaml").config["band"] == [1, 40]
+    assert aisflow("check", "--configfile", tmp_path / "study.yaml") == 0
+
+
 def test_init_overwrites_nothing_and_suggests_presets(tmp_path, capsys):
     (tmp_path / "recordings.tsv").write_text("mine")
     assert aisflow("init", tmp_path) == 1

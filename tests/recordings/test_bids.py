@@ -9,9 +9,20 @@ import pandas as pd
 import pytest
 
 from aisflow.errors import StudyError
+from aisflow.recordings.files import open_run
 from aisflow.study.bids import bids_subjects
 from aisflow.study.loading import read_study
-from support.recorded import CAP, assert_same, cut, noise, saved, to_trials, with_events
+from support.recorded import (
+    CAP,
+    as_recorded,
+    assert_same,
+    cut,
+    noise,
+    saved,
+    settings_of,
+    to_trials,
+    with_events,
+)
 from support.workflow import snakemake, write_config
 
 ONSETS, WINDOW = [2, 4, 6], [-1, -0.05]
@@ -53,6 +64,15 @@ def root(tmp_path_factory):
     return root
 
 
+def test_the_sidecar_names_the_mains_frequency(root, tmp_path):
+    shutil.copytree(root, tmp_path / "copy")
+    (path,) = (tmp_path / "copy").rglob("sub-x*_eeg.json")
+    path.write_text('{"PowerLineFrequency": 60}')
+    subjects = bids_subjects(str(tmp_path / "copy"))
+    runs = (open_run(subject.recordings[0], settings_of()) for subject in subjects)
+    assert [run.info["line_freq"] for run in runs] == [None, 60]
+
+
 def test_sessions_runs_and_all_three_tables_are_read(root):
     before = snapshot(root)
     first, second = bids_subjects(str(root))
@@ -60,7 +80,7 @@ def test_sessions_runs_and_all_three_tables_are_read(root):
         ("007", "asd"),
         ("x", "control"),
     ]
-    cleaning, trials = to_trials(first, **FACES, cleaning={"correct_only": True})
+    cleaning, trials = as_recorded(first, **FACES, cleaning={"correct_only": True})
     assert trials.table[["session", "run", "group", "reaction_time"]].to_numpy().tolist() == [
         ["post", "1", "asd", 0.4],
         ["pre", "2", "asd", 0.4],
@@ -123,7 +143,7 @@ def test_ctf_in_bids_equals_the_dataset_itself(shared_data, tmp_path):
     raw = mne.io.read_raw(shared_data / "ctf/somMDYO-18av.ds")
     path = mne_bids.BIDSPath("01", task="touch", root=tmp_path, datatype="meg")
     mne_bids.write_raw_bids(raw, path, verbose="error")
-    _, trials = to_trials(*bids_subjects(str(tmp_path)), trials={"length": 0.25})
+    _, trials = as_recorded(*bids_subjects(str(tmp_path)), trials={"length": 0.25})
     good = mne.pick_types(raw.info, meg=True, ref_meg=False)
     assert_same(trials.data[0], raw.get_data(good, stop=312))
     assert trials.recorded_info.compensation_grade == 3
@@ -143,6 +163,6 @@ def test_cleaned_epochs_of_mne_bids_pipeline(root, tmp_path):
     (subject,) = bids_subjects(str(root), derivatives=str(tmp_path))
     assert (subject.group, [run.file for run in subject.recordings]) == ("asd", [str(file)])
     conditions = {"face": {"event": "face"}, "house": {"event_name": "house"}}
-    _, trials = to_trials(subject, **FACES | {"conditions": conditions})
+    _, trials = as_recorded(subject, **FACES | {"conditions": conditions})
     assert list(trials.table["conditions"]) == [["house"], ["face"]]
     assert_same(trials.data, cut(raw.apply_proj(), [4, 6], WINDOW))

@@ -11,6 +11,7 @@ from aisflow.recordings.survey import survey
 from aisflow.study.subjects import Recording, Subject
 from support.recorded import (
     CAP,
+    as_recorded,
     assert_same,
     cut,
     noise,
@@ -59,7 +60,7 @@ def test_runs_are_matched_whatever_their_spelling_and_order(tmp_path):
     raw = noise(seconds=2)
     other = raw.copy().reorder_channels(CAP[::-1]).rename_channels(CLINICAL)
     typed = {"trials": {"length": 2, "overlap": "keep"}}
-    cleaning, trials = to_trials(stored(tmp_path, raw, other), **typed)
+    cleaning, trials = as_recorded(stored(tmp_path, raw, other), **typed)
     assert cleaning.good == CAP
     assert_same(trials.data, [raw.get_data()] * 2)
 
@@ -86,7 +87,7 @@ def test_other_signals_typed_as_eeg_stay_out_of_the_average_and_are_named(tmp_pa
     others = ["EEG EKG1-REF", "EEG LOC-REF", "EMG chin", "PHOTIC-REF", "EXG7", "EEG 26-REF"]
     raw = noise([*others, *CLINICAL.values()], seconds=2)
     subject = stored(tmp_path, raw)
-    cleaning, trials = to_trials(subject, **EVENLY, reference="average")
+    cleaning, trials = as_recorded(subject, **EVENLY, reference="average")
     brain = raw.get_data()[len(others) :]
     assert_same(trials.data[0], brain - brain.mean(axis=0))
     assert len(survey(subject, settings_of(**EVENLY)).left_out) == len(others)
@@ -107,7 +108,7 @@ def test_bad_channels_come_from_file_sheet_table_and_samples(tmp_path):
         {"bad_channels": "t3; Fp2"},
         channels=str(tmp_path / "channels.csv"),
     )
-    typed = {"cleaning": {"bad_channels": True}, "channels": {"exclude": "oz"}}
+    typed = {"cleaning": {"bad_channels": True, "detrend": False}, "channels": {"exclude": "oz"}}
     signals = to_signals(subject_of(recording), tmp_path, **EVENLY, **typed, reference="average")
     status = signals.sources.set_index("source")["status"]
     bad = dict.fromkeys(["Fz", "Pz", "O1", "T7", "Fp2"], "bad channel")
@@ -128,21 +129,23 @@ def test_a_table_can_say_that_a_channel_is_eeg(tmp_path):
 
 def test_linked_ears_and_projectors_equal_mnes(tmp_path):
     raw = noise([*CAP, "A1", "A2"], seconds=2)
-    _, trials = to_trials(stored(tmp_path, raw), **EVENLY, reference=["a1", "A2"])
+    _, trials = as_recorded(stored(tmp_path, raw), **EVENLY, reference=["a1", "A2"])
     assert_same(trials.data[0], raw.set_eeg_reference(["A1", "A2"]).get_data(CAP))
     raw = noise(CLINICAL.values(), seconds=2)
     raw.add_proj(mne.compute_proj_raw(raw, n_eeg=2))
-    _, trials = to_trials(stored(tmp_path, raw), **EVENLY)
+    _, trials = as_recorded(stored(tmp_path, raw), **EVENLY)
     assert_same(trials.data[0], raw.apply_proj().get_data())
 
 
 def test_a_projector_for_the_average_is_applied_unless_the_config_decides(tmp_path):
     raw = noise(seconds=2).set_eeg_reference(projection=True)
     subject = stored(tmp_path, raw)
-    assert_same(to_trials(subject, **EVENLY, reference="none")[1].data[0], raw.get_data())
+    assert_same(as_recorded(subject, **EVENLY, reference="none")[1].data[0], raw.get_data())
     samples = raw.get_data()
-    assert_same(to_trials(subject, **EVENLY, reference="O2")[1].data[0], samples[:-1] - samples[-1])
-    cleaning, trials = to_trials(subject, **EVENLY)
+    assert_same(
+        as_recorded(subject, **EVENLY, reference="O2")[1].data[0], samples[:-1] - samples[-1]
+    )
+    cleaning, trials = as_recorded(subject, **EVENLY)
     assert_same(trials.data[0], raw.apply_proj().get_data())
     assert "the file has a projector" in cleaning.warnings[0]
 
@@ -177,11 +180,11 @@ def sines(sfreq):
 def test_differing_rates_are_refused_until_resampled(tmp_path):
     subject = stored(tmp_path, sines(200), sines(512))
     with pytest.raises(StudyError, match=r"Subject 007: .*200 Hz.*512 Hz.*`resample: 200`"):
-        to_trials(subject, **EVENLY)
-    cleaning, trials = to_trials(subject, trials={"length": 2, "span": [2, 6]}, resample=200)
+        as_recorded(subject, **EVENLY)
+    cleaning, trials = as_recorded(subject, trials={"length": 2, "span": [2, 6]}, resample=200)
     np.testing.assert_allclose(trials.data[2:], trials.data[:2], atol=3e-8)
     assert not cleaning.warnings
-    assert "raises the rate from 200" in to_trials(subject, **EVENLY, resample=512)[0].warnings[0]
+    assert "raises the rate from 200" in as_recorded(subject, **EVENLY, resample=512)[0].warnings[0]
 
 
 def test_subjects_with_differing_rates_are_refused(tmp_path):

@@ -13,6 +13,7 @@ from aisflow.recordings.trials import read_trials
 from aisflow.study.subjects import Recording
 from support.recorded import (
     CAP,
+    as_recorded,
     assert_same,
     cut,
     noise,
@@ -50,7 +51,7 @@ def test_detectors_find_their_own_artefact_and_nothing_else(tmp_path, sfreq):
     spoilt = subject_of(saved(changed(with_eog(sfreq=sfreq), spoil), tmp_path / "spoilt_raw.fif"))
 
     def found(subject, *keys):
-        settings = settings_of(**EVENLY, cleaning=dict.fromkeys(keys, True))
+        settings = settings_of(**EVENLY, cleaning=dict.fromkeys(keys, True) | {"outliers": False})
         return rejected(clean_subject(subject, settings))
 
     assert found(spoilt, *DETECTORS) == {4: "jump", 9: "muscle", 14: "blink"}
@@ -85,7 +86,7 @@ def test_line_noise_goes_with_its_harmonics(tmp_path, mains):
     expected = cut(raw, raw.annotations.onset, window)
 
     def error(line_noise):
-        _, trials = to_trials(
+        _, trials = as_recorded(
             subject, trials={"window": window}, cleaning={"line_noise": line_noise}
         )
         return (trials.data - expected).var() / expected.var()
@@ -109,7 +110,7 @@ def test_a_bad_sensor_in_one_trial_is_interpolated_as_by_mne(tmp_path):
 
     raw = changed(noise(), loosen).set_montage("colin27_1005")
     subject = subject_of(saved(raw, tmp_path / "a_raw.fif"))
-    cleaning, trials = to_trials(subject, **EVENLY, cleaning={"repair": True})
+    cleaning, trials = to_trials(subject, **EVENLY, cleaning={"repair": True, "detrend": False})
     assert rejected(cleaning) == {7: "bad sensors"}
     assert cleaning.trials["interpolated"].dropna().to_dict() == {3: "Cz"}
     assert_same(trials.data[:3], cut(raw, range(3), [0, 1]))
@@ -147,7 +148,9 @@ def mixed(tmp_path_factory):
 @pytest.mark.parametrize("method", ["infomax", "picard"])
 def test_ica_removes_the_eyes_and_the_components_that_are_listed(mixed, tmp_path, method):
     subject, parts = mixed
-    settings = settings_of(**EVENLY, cleaning={"ica": {"remove": "eog", "method": method}})
+    # The sources are compared sample by sample, and are spikes by design.
+    steps = {"ica": {"remove": "eog", "method": method}, "detrend": False, "outliers": False}
+    settings = settings_of(**EVENLY, cleaning=steps)
 
     def left(cleaning):
         """Return the share of each source that is still in the data."""

@@ -10,7 +10,15 @@ from aisflow.errors import StudyError
 from aisflow.recordings.files import open_run
 from aisflow.study.subjects import Recording
 from support.formats import NAMES, white, write_edf
-from support.recorded import assert_same, rejected, settings_of, starts_of, subject_of, to_trials
+from support.recorded import (
+    as_recorded,
+    assert_same,
+    rejected,
+    settings_of,
+    starts_of,
+    subject_of,
+    to_trials,
+)
 
 EVENLY = {"trials": {"length": 1}}
 
@@ -38,7 +46,7 @@ def test_values_and_annotations_are_those_of_mne(tmp_path, kind):
 def test_resampling_starts_from_the_rate_of_the_eeg(tmp_path):
     data = white(6, 200)
     path = write_edf(tmp_path / "a.edf", channels(data) | {"ECG": np.arange(6 * 512)}, 6)
-    _, trials = to_trials(subject_of(path), trials={"length": 4, "span": [1, 5]}, resample=80)
+    _, trials = as_recorded(subject_of(path), trials={"length": 4, "span": [1, 5]}, resample=80)
     expected = resample_poly(1e-6 * data.samples, 2, 5, axis=1)[:, 80:400]
     np.testing.assert_allclose(trials.data[0], expected, atol=1e-4 * expected.std())
 
@@ -47,10 +55,10 @@ def test_resampling_starts_from_the_rate_of_the_eeg(tmp_path):
 def test_electrodes_of_two_rates_need_resample(tmp_path, fast):
     data, other = white(6, 100), white(6, fast, seed=1).samples[0]
     subject = subject_of(write_edf(tmp_path / "a.edf", channels(data) | {"C3": other}, 6))
-    cleaning, trials = to_trials(subject, **EVENLY)
+    cleaning, trials = as_recorded(subject, **EVENLY)
     assert cleaning.good == NAMES
     assert f"C3: sampled at {fast} Hz and not at 100 Hz; `resample: 100`" in cleaning.warnings[0]
-    _, trials = to_trials(subject, trials={"length": 1.33, "span": [1.07, 5.1]}, resample=100)
+    _, trials = as_recorded(subject, trials={"length": 1.33, "span": [1.07, 5.1]}, resample=100)
     expected = 1e-6 * np.vstack([data.samples, resample_poly(other * 1.0, 100, fast)])[:, 107:506]
     np.testing.assert_allclose(np.hstack(trials.data), expected, atol=1e-4 * expected.std())
 
@@ -59,7 +67,7 @@ def test_two_electrodes_set_the_rate_among_many_other_channels(tmp_path):
     data = white(4, 100, names=["C3", "C4"])
     others = dict(zip("UVW", white(4, 10).samples, strict=False))
     path = write_edf(tmp_path / "a.edf", others | channels(data), 4)
-    assert_same(to_trials(subject_of(path), **EVENLY)[1].data, data.cut(range(0, 400, 100), 100))
+    assert_same(as_recorded(subject_of(path), **EVENLY)[1].data, data.cut(range(0, 400, 100), 100))
 
 
 @pytest.mark.parametrize("rate", [50, 512])
@@ -82,14 +90,14 @@ def test_events_around_a_pause(tmp_path):
     starts = 0.25 + np.array([0, 1, 2, 10, 11, 12])
     markers = [(0.25 + onset, 0, "go") for onset in (2, 6, 10.05, 12)]
     path = write_edf(tmp_path / "a.edf", channels(white(6)), 6, markers=markers, starts=starts)
-    cleaning, trials = to_trials(subject_of(path), trials={"window": [-1, -0.1]})
+    cleaning, trials = as_recorded(subject_of(path), trials={"window": [-1, -0.1]})
     # The window of the third lies wholly before the pause, seconds before its event.
     assert rejected(cleaning) == {1: "outside the recording", 2: "break in the recording"}
     assert_same(trials.data, white(6).cut([100, 400], 90))
-    assert list(to_trials(subject_of(path), **EVENLY)[1].table["onset"]) == [0, 1, 2, 10, 11, 12]
+    assert list(as_recorded(subject_of(path), **EVENLY)[1].table["onset"]) == [0, 1, 2, 10, 11, 12]
     write_edf(path, channels(white(6)), 6, markers=markers, starts=[0] * 6)
     with pytest.raises(StudyError, match="records' times are missing or overlap"):
-        to_trials(subject_of(path), **EVENLY)
+        as_recorded(subject_of(path), **EVENLY)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
@@ -99,7 +107,7 @@ def test_units_and_annotations_in_any_spelling(tmp_path, encoding):
     path = write_edf(
         tmp_path / "A.edf", channels(data), 3, markers=markers, units=units, encoding=encoding
     )
-    cleaning, trials = to_trials(subject_of(path), trials={"window": [0, 1]})
+    cleaning, trials = as_recorded(subject_of(path), trials={"window": [0, 1]})
     assert (list(trials.table["event"]), cleaning.warnings) == (["yeux fermés"], [])
     assert_same(trials.data, data.cut([100], 100))
 

@@ -10,6 +10,7 @@ from aisflow.errors import StudyError
 from aisflow.study.subjects import Recording
 from support.recorded import (
     CAP,
+    as_recorded,
     assert_same,
     cut,
     noise,
@@ -75,7 +76,7 @@ def workbook(tmp_path):
 
 @pytest.mark.parametrize("form", [*SAVED, "xlsx"])
 def test_a_table_gives_its_columns_to_the_trials(tmp_path, raw, form):
-    cleaning, trials = to_trials(
+    cleaning, trials = as_recorded(
         with_table(tmp_path, raw, SAVED.get(form) or workbook(tmp_path)),
         **BEFORE,
         conditions={"face": {"block": "face", "event": "stimulus"}},
@@ -90,7 +91,7 @@ def test_the_table_of_trials_says_why_each_is_not_kept(tmp_path, raw):
     rows = "0.5,go,1 2,go,1 4,go,0 6,go,n/a 8,go,1 8,go,1 9.5,BAD_cough,1 10,go,1 30,go,1 n/a,go,1"
     content = "\n".join(["onset,event,correct", *rows.split()]).encode()
     subject = with_table(tmp_path, raw, content)
-    cleaning, trials = to_trials(subject, **BEFORE, cleaning={"correct_only": True})
+    cleaning, trials = as_recorded(subject, **BEFORE, cleaning={"correct_only": True})
     assert rejected(cleaning) == {
         0: "outside the recording",
         2: "incorrect",
@@ -115,7 +116,7 @@ def test_annotations_give_events_bad_spans_and_breaks(tmp_path):
     raw = with_events(noise(first_samp=333), [2, 4, 5.2, 6, 7.5, 8], names, [0, 0, 0.1, 0, 0, 0])
     conditions = {"face": {"event": "face"}, "edge": {"event": "edge stimulus"}}
     subject = subject_of(saved(raw, tmp_path / "a_raw.fif"))
-    cleaning, trials = to_trials(subject, **BEFORE, conditions=conditions)
+    cleaning, trials = as_recorded(subject, **BEFORE, conditions=conditions)
     assert rejected(cleaning) == {2: "bad annotation", 3: "break in the recording"}
     assert_same(trials.data, cut(raw, [2, 4], WINDOW))
 
@@ -127,7 +128,7 @@ def test_triggers_are_read_where_no_annotation_is_the_event(tmp_path, comment):
     codes[400:410], codes[900], codes[901:910], codes[1500:1510] = 1, 1, 3, 1
     raw[-1] = codes
     subject = subject_of(saved(with_events(raw, comment, "started"), tmp_path / "a_raw.fif"))
-    _, trials = to_trials(subject, **BEFORE, conditions={"1": {"event": 1}, "no": {"event": 3}})
+    _, trials = as_recorded(subject, **BEFORE, conditions={"1": {"event": 1}, "no": {"event": 3}})
     assert list(trials.table["conditions"]) == [["1"], ["no"], ["1"]]
     assert_same(trials.data, cut(raw, [2, 4.505, 7.5], WINDOW, CAP))
 
@@ -135,16 +136,16 @@ def test_triggers_are_read_where_no_annotation_is_the_event(tmp_path, comment):
 def test_trials_cut_by_length_take_the_block_that_covers_them(tmp_path, raw):
     subject = with_table(tmp_path, raw, b"onset,duration,state\n0,4.5,on\n4.5,3.5,no\n")
     conditions = {"on": {"state": "on"}, "no": {"state": "no"}}
-    _, trials = to_trials(subject, trials={"length": 2}, conditions=conditions)
+    _, trials = as_recorded(subject, trials={"length": 2}, conditions=conditions)
     assert list(trials.table["state"]) == ["on", "on", "no"]
     assert_same(trials.data, cut(raw, [0, 2, 6], [0, 2]))
 
 
 def test_a_table_without_rows_serves_a_resting_recording(tmp_path, raw):
     subject = with_table(tmp_path, raw, b"onset\tduration\n")
-    assert len(to_trials(subject, trials={"length": 2})[1].data) == 10
+    assert len(as_recorded(subject, trials={"length": 2})[1].data) == 10
     with pytest.raises(StudyError, match="lists no event"):
-        to_trials(subject, **BEFORE)
+        as_recorded(subject, **BEFORE)
 
 
 @pytest.fixture(scope="module")
@@ -157,10 +158,10 @@ def epochs(raw):
 
 def test_epochs_need_no_settings_and_can_be_cut_shorter(tmp_path, raw, epochs):
     subject = subject_of(saved(epochs, tmp_path / "a-epo.fif"))
-    _, whole = to_trials(subject)
+    _, whole = as_recorded(subject)
     assert_same(whole.data, epochs.get_data())
     assert (whole.tmin, list(whole.table["event"])) == (-1.2, ["face", "house", "face"])
-    _, trials = to_trials(subject, **BEFORE, cleaning={"correct_only": True})
+    _, trials = as_recorded(subject, **BEFORE, cleaning={"correct_only": True})
     assert_same(trials.data, cut(raw, [2.5, 7.25], WINDOW))
     assert trials.table["reaction_time"][0] == 0.4
 

@@ -15,13 +15,13 @@ from aisflow.study.subjects import Recording, Subject
 from support.formats import NAMES, white, write_brainvision, write_fif
 from support.recorded import (
     CAP,
+    as_recorded,
     noise,
     rejected,
     saved,
     settings_of,
     starts_of,
     subject_of,
-    to_trials,
 )
 
 EVENLY = {"trials": {"length": 1}}
@@ -44,7 +44,7 @@ def test_dropouts_clipping_and_padding_cost_their_trials(tmp_path):
     assert "4 trials in which a channel was flat or at its limit: Cz (2)" in cleaning.warnings[1]
     assert "1 trial in which most channels were flat" in cleaning.warnings[0]
     assert "short flat stretches: Pz (0.5%)" in cleaning.warnings[2]
-    assert not rejected(cleaned(tmp_path, data, cleaning={"flat_duration": 0}))
+    assert not rejected(cleaned(tmp_path, data, cleaning={"flat_duration": 0, "outliers": False}))
 
 
 def test_lost_packets_that_were_bridged_by_a_line(tmp_path):
@@ -91,10 +91,10 @@ def test_overlapping_epochs_are_found_by_their_samples(tmp_path, step, kept):
     cut = mne.Epochs(raw, events, tmin=0, tmax=0.995, baseline=(0, 0.2), detrend=1, preload=True)
     epochs = mne.EpochsArray(cut.get_data(), cut.info)
     epochs.save(tmp_path / "a-epo.fif")
-    cleaning, trials = to_trials(subject := subject_of(tmp_path / "a-epo.fif"))
+    cleaning, trials = as_recorded(subject := subject_of(tmp_path / "a-epo.fif"))
     assert list(trials.table["trial"]) == list(range(0, len(epochs), kept))
     assert ("overlap an earlier one in a-epo.fif" in "".join(cleaning.warnings)) == (kept > 1)
-    assert len(to_trials(subject, trials={"overlap": "keep"})[1].data) == len(epochs)
+    assert len(as_recorded(subject, trials={"overlap": "keep"})[1].data) == len(epochs)
 
 
 def test_a_file_that_repeats_part_of_another_in_another_format(tmp_path):

@@ -6,7 +6,7 @@ import pytest
 from aisflow.errors import StudyError
 from aisflow.study.subjects import Recording
 from support.matlab import fieldtrip, save_mat
-from support.recorded import assert_same, rejected, subject_of, to_signals, to_trials
+from support.recorded import as_recorded, assert_same, rejected, subject_of, to_signals, to_trials
 
 SAMPLES = np.random.default_rng(0).normal(size=(4, 3, 150))
 TRIALINFO = np.array([[11, 1, 0.4], [12, 1, 0.5], [11, 0, 0.6], [12, 1, np.nan]])
@@ -28,7 +28,7 @@ def test_sensors_with_trialinfo_and_electrode_positions(write):
         "coordsys": "ctf",
     }
     data = fieldtrip(["FPZ", "T3", "Oz"], SAMPLES, 100, trialinfo=TRIALINFO, elec=elec)
-    cleaning, trials = to_trials(
+    cleaning, trials = as_recorded(
         subject_of(write(cleaned=data, note="anything")),
         trials={"window": [-1, -0.05], "trialinfo": ["code", "correct", "reaction time"]},
         conditions={"face": {"code": 11}, "house": {"event": 12}},
@@ -78,7 +78,7 @@ def test_bad_tables_of_positions(tmp_path, table, message):
 def test_a_single_trial_or_channel_keeps_its_axis(write, trials, channels):
     samples = SAMPLES[:trials, :channels]
     data = fieldtrip(REGIONS[:channels], samples, 100, trialinfo=TRIALINFO[:trials, :2])
-    _, found = to_trials(subject_of(write(data=data)), space="given")
+    _, found = as_recorded(subject_of(write(data=data)), space="given")
     assert_same(found.data, samples)
     assert list(found.table["trialinfo_1"]) == list(TRIALINFO[:trials, 0])
 
@@ -87,9 +87,9 @@ def test_trials_of_unequal_length_share_their_common_time(write):
     data = fieldtrip(REGIONS, [SAMPLES[0], SAMPLES[1, :, :120]], 100)
     data["time"][1] += 0.1
     subject = subject_of(write(data=data))
-    _, trials = to_trials(subject, space="given")
+    _, trials = as_recorded(subject, space="given")
     assert_same(trials.data, [SAMPLES[0, :, 10:130], SAMPLES[1, :, :120]])
-    cleaning, _ = to_trials(subject, space="given", trials={"window": [-1, 0]})
+    cleaning, _ = as_recorded(subject, space="given", trials={"window": [-1, 0]})
     assert rejected(cleaning) == {1: "outside the recording"}
 
 
@@ -97,7 +97,7 @@ def test_one_long_trial_is_cut_at_the_events_of_a_table(write, tmp_path):
     (tmp_path / "events.csv").write_text("onset\n0.5\n1.2\n")
     file = write(data=fieldtrip(REGIONS, SAMPLES[:1], 100, tmin=0))
     subject = subject_of(Recording(str(file), events=str(tmp_path / "events.csv")))
-    _, trials = to_trials(subject, space="given", trials={"window": [-0.4, 0]})
+    _, trials = as_recorded(subject, space="given", trials={"window": [-0.4, 0]})
     assert_same(trials.data, [SAMPLES[0, :, 10:50], SAMPLES[0, :, 80:120]])
 
 
@@ -106,11 +106,11 @@ def test_a_timelock_structure_that_kept_its_trials(write, trials, channels):
     samples = SAMPLES[:trials, :channels]
     average = {"label": REGIONS[:channels], "time": np.arange(150) / 100 - 1, "dimord": "chan_time"}
     kept = average | {"trial": samples, "trialinfo": TRIALINFO[:trials], "dimord": "rpt_chan_time"}
-    _, found = to_trials(subject_of(write(kept=kept, average=average)), space="given")
+    _, found = as_recorded(subject_of(write(kept=kept, average=average)), space="given")
     assert_same(found.data, samples)
     assert list(found.table["trialinfo_1"]) == list(TRIALINFO[:trials, 0])
     with pytest.raises(StudyError, match="keeptrials; found: none"):
-        to_trials(subject_of(write(average=average)))
+        as_recorded(subject_of(write(average=average)))
 
 
 def test_other_contents_are_refused(write):

@@ -17,6 +17,7 @@ from aisflow.study.subjects import Recording
 from support import formats
 from support.formats import NAMES, white
 from support.recorded import (
+    as_recorded,
     assert_same,
     noise,
     rejected,
@@ -39,7 +40,7 @@ def test_neuroscan_samples_of_either_width_and_any_size(tmp_path, width, size):
     path = formats.write_cnt(
         tmp_path / "a.cnt", data, width=width, stated=1200 // (6 - width) * width // 4
     )
-    cleaning, trials = to_trials(subject_of(path), **EVENLY)
+    cleaning, trials = as_recorded(subject_of(path), **EVENLY)
     assert cleaning.good == data.names
     assert_same(trials.data, data.cut([0, 100, 200], 100))
 
@@ -53,7 +54,7 @@ def test_renamed_brainvision_files_are_found_and_copied_ones_named(tmp_path):
     for path in tmp_path.glob("old.*"):
         path.unlink()
     for name in ("S 12", "S12", "Stimulus/S 12", 12):
-        cleaning, trials = to_trials(subject, trials=window | {"events": name})
+        cleaning, trials = as_recorded(subject, trials=window | {"events": name})
         assert_same(trials.data, data.cut([100], 100))
     assert not cleaning.warnings
 
@@ -79,11 +80,11 @@ def test_brainvision_text_with_a_line_per_channel(tmp_path, decimal):
         for name, row in zip(data.names, data.samples, strict=True)
     )
     path.with_suffix(".eeg").write_text(text)
-    _, trials = to_trials(subject_of(path), trials={"window": [0, 1]})
+    _, trials = as_recorded(subject_of(path), trials={"window": [0, 1]})
     assert_same(trials.data, np.abs(data.cut([150], 100)) + 0.25e-6)
     path.with_suffix(".eeg").write_text(text[:-50])
     with pytest.raises(StudyError, match="does not have 300 samples"):
-        to_trials(subject_of(path), **EVENLY)
+        as_recorded(subject_of(path), **EVENLY)
 
 
 @pytest.mark.parametrize("epochs", [1, 2])
@@ -94,7 +95,7 @@ def test_eeglab_reads_the_samples_that_share_its_name(tmp_path, named, epochs):
     path = formats.write_set(tmp_path / "a.set", samples, 100, data=named)
     data.samples.T.astype("<f4").tofile(tmp_path / "a.fdt")
     white(epochs, seed=1).samples.astype("<f4").tofile(tmp_path / "other.fdt")
-    cleaning, trials = to_trials(subject_of(path), **EVENLY)
+    cleaning, trials = as_recorded(subject_of(path), **EVENLY)
     assert_same(trials.data, data.cut(range(0, 100 * epochs, 100), 100))
     assert ("but a.fdt is read" in " ".join(cleaning.warnings)) == (named == "other.fdt")
 
@@ -130,7 +131,7 @@ def epoched_set(path, **more):
 
 def test_eeglab_epochs_with_joints_marks_and_no_event(tmp_path):
     path, _ = epoched_set(tmp_path / "a.set", reject={"rejmanual": [0, 0, 0, 0, 1]})
-    cleaning, trials = to_trials(subject_of(path))
+    cleaning, trials = as_recorded(subject_of(path))
     assert list(cleaning.trials["event"]) == ["go", "go", "stop", "unknown", "go"]
     assert rejected(cleaning) == {1: "break in the recording", 4: "bad annotation"}
     assert_same(trials.data, white(5).cut([0, 200, 300], 100))
@@ -151,10 +152,10 @@ def test_eeglab_electrodes_with_the_nose_along_any_axis(tmp_path, nose, ahead):
     path = formats.write_set(
         tmp_path / "a.set", white(2).samples, 100, chanlocs=channels, chaninfo={"nosedir": nose}
     )
-    cleaning, _ = to_trials(subject_of(path), **EVENLY)
+    cleaning, _ = as_recorded(subject_of(path), **EVENLY)
     if (nose, ahead) == ("+X", 1j):
         assert "positions are turned by 90°" in cleaning.warnings[0]
-        cleaning, _ = to_trials(subject_of(path), **EVENLY, montage="standard_1005")
+        cleaning, _ = as_recorded(subject_of(path), **EVENLY, montage="standard_1005")
     else:
         assert_same(cleaning.channels[["x", "y"]], [[0, 60], [-60, 0], [60, 0], [0, -85]])
     assert not cleaning.warnings

@@ -12,7 +12,7 @@ from aisflow.recordings.names import standard_name
 from aisflow.recordings.subject_data import SubjectData
 from aisflow.recordings.survey import survey
 from aisflow.study.subjects import Recording
-from support.recorded import settings_of, subject_of, to_signals, to_trials
+from support.recorded import as_recorded, settings_of, subject_of, to_signals, to_trials
 
 CTF_275 = "ctf/testdata_ctf_short_discontinuous.ds"
 
@@ -31,7 +31,7 @@ def test_eyes_equal_mne_filtering_the_whole_recording(shared_data, tmp_path):
         "reference": "average",
         "band": [8, 45],
     }
-    cleaning, trials = to_trials(subject, **typed)
+    cleaning, trials = as_recorded(subject, **typed)
     raw = (
         mne.io.read_raw(subject.recordings[1].file, preload=True).set_eeg_reference().filter(8, 45)
     )
@@ -47,7 +47,7 @@ def test_eyes_equal_mne_filtering_the_whole_recording(shared_data, tmp_path):
 def test_eeglab_runs_from_events_without_its_eog(shared_data):
     path = shared_data / "eeglab/eeglab_data.set"
     conditions = {side: {"event": "square", "position": side} for side in "12"}
-    cleaning, trials = to_trials(
+    cleaning, trials = as_recorded(
         subject_of(path), conditions=conditions, trials={"window": [-0.5, 0]}
     )
     assert trials.table["position"].value_counts().to_dict() == {1: 40, 2: 40}
@@ -61,8 +61,8 @@ def test_eeglab_runs_from_events_without_its_eog(shared_data):
 def test_ica_takes_real_blinks_out_of_the_frontal_channels(shared_data):
     subject = subject_of(shared_data / "eeglab/eeglab_data.set")
     typed = {"trials": {"length": 2}, "band": [1, 30]}
-    _, before = to_trials(subject, **typed)
-    cleaning, after = to_trials(subject, **typed, cleaning={"ica": True})
+    _, before = as_recorded(subject, **typed)
+    cleaning, after = as_recorded(subject, **typed, cleaning={"ica": True})
     assert 1 <= cleaning.components["removed"].sum() <= 3
     front, back = (before.info.ch_names.index(name) for name in ("Fpz", "Oz"))
     assert np.abs(after.data[:, front]).max() < 0.4 * np.abs(before.data[:, front]).max()
@@ -99,14 +99,14 @@ def test_no_trial_spans_the_break_of_a_ctf_dataset(shared_data):
 
 def test_fieldtrip_keeps_its_values_and_gets_device_coordinates(shared_data):
     path = shared_data / "fieldtrip/ctf_epoched_v7.mat"
-    cleaning, trials = to_trials(
+    cleaning, trials = as_recorded(
         subject_of(path), trials={"trialinfo": ["code"], "overlap": "keep"}
     )
     struct = read_mat(path)["data"]
     rows = [struct["label"].index(name) for name in cleaning.good]
     np.testing.assert_allclose(trials.data, np.array(struct["trial"])[:, rows], rtol=1e-6)
     assert (trials.tmin, set(trials.table["code"])) == (-0.01, {1})
-    recorded, dataset = to_trials(subject_of(shared_data / CTF_275), trials={"length": 1})
+    recorded, dataset = as_recorded(subject_of(shared_data / CTF_275), trials={"length": 1})
     both = cleaning.channels.merge(recorded.channels, on="source")
     assert max((both[f"{axis}_x"] - both[f"{axis}_y"]).abs().max() for axis in "xyz") < 4
     # MLO42 is the sensor that MNE's table of the helmet lacks.
@@ -130,7 +130,7 @@ def test_ctf_runs_are_brought_to_one_grade(shared_data, tmp_path):
     raw = mne.io.read_raw(third, preload=True).apply_gradient_compensation(0)
     raw.save(tmp_path / "zero_raw.fif", fmt="double")
     subject = subject_of(tmp_path / "zero_raw.fif", third)
-    _, trials = to_trials(subject, trials={"length": 0.25, "span": [0, 0.25], "overlap": "keep"})
+    _, trials = as_recorded(subject, trials={"length": 0.25, "span": [0, 0.25], "overlap": "keep"})
     np.testing.assert_allclose(*trials.data, atol=1e-5 * np.abs(trials.data).max())
     assert trials.recorded_info.compensation_grade == 3
     run = open_run(subject.recordings[1], settings_of())

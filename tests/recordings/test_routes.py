@@ -11,7 +11,7 @@ import aisflow
 from aisflow.study.bids import bids_subjects
 from aisflow.study.subjects import Recording
 from support import formats
-from support.recorded import assert_same, subject_of, to_trials
+from support.recorded import as_recorded, assert_same, subject_of
 
 SECONDS = 30
 JOINT_NAMES = ["boundary", "Boundary", "BAD boundary", "EDGE boundary", "New Segment/", "-99"]
@@ -161,7 +161,7 @@ def test_every_format_and_route_gives_the_same_trials(tmp_path, capsys, name, se
     before, length = data.rate // 5, 4 * data.rate // 5
     conditions = {"one": {"event": 1}, "others": {"event": [2, 3]}}
     for route, (subject, known) in routes.items():
-        _, trials = to_trials(subject, trials={"window": [-0.2, 0.6]}, conditions=conditions)
+        _, trials = as_recorded(subject, trials={"window": [-0.2, 0.6]}, conditions=conditions)
         events = [
             event
             for event in data.events
@@ -175,7 +175,7 @@ def test_every_format_and_route_gives_the_same_trials(tmp_path, capsys, name, se
         storage = [aisflow.ais(trials.data[:, channel], dim=2, tau=1) for channel in range(4)]
         assert abs(np.mean(storage)) < 0.04, route
 
-    _, trials = to_trials(subject, trials={"length": 0.8})
+    _, trials = as_recorded(subject, trials={"length": 0.8})
     edges = [0, *data.joints, SECONDS * data.rate]
     starts = [
         start

@@ -114,6 +114,7 @@ def test_samples_after_the_stimulus_do_not_reach_earlier_signals(faces, altered,
 
 def test_they_do_reach_a_window_that_includes_the_stimulus(faces, altered):
     typed = {"trials": {"window": [-0.5, 0.1]}, "band": [8, 60], "channels": {"exclude": "MLC16"}}
+    typed["cleaning"] = {"outliers": False}  # so that both keep the same trials
     first, second = (
         to_trials(subject, **typed)[1].data[:, :, :100] for subject in (faces[0], altered)
     )

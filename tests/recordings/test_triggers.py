@@ -87,7 +87,7 @@ def test_each_code_comes_from_the_channel_that_has_it(tmp_path):
     assert starts == [60]
     assert "code 1 occurs on UPPT001, UPPT002, and is taken from UPPT001" in warnings
     named = SHORT | {"events": 1, "trigger": {"channels": "uppt002"}}
-    assert starts_of(subject, trials=named) == ([80], "")
+    assert starts_of(subject, trials=named, cleaning=False) == ([80], "")
     counts = survey(subject, settings_of(trials=SHORT, conditions={"a": {"event": 1}})).events
     assert sorted(counts) == [
         ("1", "UPPT001", "a", 1),

@@ -9,6 +9,7 @@ from aisflow.recordings.cleaning import Cleaning
 from aisflow.recordings.trials import read_trials
 from aisflow.signals import Signals
 from aisflow.study.config import with_defaults
+from aisflow.study.default_steps import CLEANING_STEPS
 from aisflow.study.subjects import Recording, Subject
 
 CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 Oz O2".split()  # noqa: SIM905
@@ -29,6 +30,12 @@ def to_trials(subject, *, window=None, **typed):
     return cleaning, read_trials(
         subject, cleaning, settings, window=window, band=settings.get("band")
     )
+
+
+def as_recorded(subject, *, cleaning=None, **typed):
+    """`to_trials` without the default cleaning, for tests of the exact samples."""
+    steps = dict.fromkeys(CLEANING_STEPS, False) | (cleaning or {})
+    return to_trials(subject, cleaning=steps, **typed)
 
 
 def to_signals(subject, folder, **typed):

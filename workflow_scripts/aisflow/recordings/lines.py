@@ -99,7 +99,7 @@ def _regression(size: int, lines: tuple[Line, ...], sfreq: float) -> tuple[Sampl
 @lru_cache(maxsize=8)
 def _probes(size: int, frequencies: tuple[float, ...], sfreq: float) -> Samples:
     """Return [time, frequency, term, 2]: what each term adds to the earlier ones."""
-    n_terms = min(_MOST_TERMS, size // _FEWEST_SAMPLES) + _COMPARED_TERMS
+    n_terms = min(_MOST_TERMS, max(2, size // _FEWEST_SAMPLES)) + _COMPARED_TERMS
     roots = _root_weights(size, sfreq)
     probes = np.zeros((size, len(frequencies), n_terms, 2))
     for index, frequency in enumerate(frequencies):

@@ -15,12 +15,13 @@ from aisflow.recordings.subject_data import Place, SubjectData, Window, sample_r
 
 MAINS = (50.0, 60.0)
 _OFFSETS = np.arange(-30, 31) / 100
+_LEAST_GAIN = 3.0
 _FIRST_HARMONICS = 3
 _PIECES = 480
-_PIECES_OF_A_SET = (4, 60)
+_PIECES_OF_A_PART = (4, 60)
 _RHYTHMS_HZ = 30
-_BESIDE_RHYTHMS = 4.0
-_LEVEL, _LEVEL_IF_EXPECTED = 1e-5, 1e-2
+_BEYOND_RHYTHMS = 6.0
+_LEVEL, _LEVEL_IF_EXPECTED = 1e-5, 1e-3
 
 
 def find_lines(
@@ -33,8 +34,13 @@ def find_lines(
     search = _Search(data, table, places, window)
     if asked is True:
         stated = {round(run.info["line_freq"] or 0) for run in data.runs}
-        found = [search.series(mains, expected=mains in stated) for mains in MAINS]
-        return tuple(sorted({line for lines in found for line in lines}))
+        lines: list[Line] = []
+        for mains in MAINS:
+            # At a rate of 160 Hz the second harmonic of 50 Hz shows at 60 Hz.
+            taken = [line.frequency for line in lines]
+            series = search.series(mains, expected=mains in stated)
+            lines += [line for line in series if search.is_apart(line.frequency, taken)]
+        return tuple(sorted(lines))
     if len(asked) == 1:
         return tuple(search.series(asked[0], expected=True, forced=True))
     listed = [frequency for frequency in asked if frequency < search.sfreq / 2]
@@ -63,16 +69,22 @@ class _Evidence:
     def strengths(self) -> NDArray[np.float64]:
         return self.sums / np.maximum(self.counts, 1)
 
-    def shows(self, least: float, level: float) -> NDArray[np.bool_]:
+    def shows(self, least: float, level: float, *, doubtful: bool = False) -> NDArray[np.bool_]:
         """Return [frequency, term]: whether any set has a line, in one channel or in their mean."""
+
+        def is_strong(strengths: NDArray[np.float64]) -> NDArray[np.bool_]:
+            # A rhythm falls off gradually, so that its second term stands out as well.
+            raised = least + 3 * np.maximum(strengths[..., 1:2] - 1, 0) * doubtful
+            return strengths > np.minimum(raised, max(least, _BEYOND_RHYTHMS))
+
         n_sets, n_channels = self.sums.shape[:2]
         p = gammaincc(np.maximum(self.counts, 1) * self.shapes, self.sums * self.shapes)
-        found = ((p < level / n_sets / n_channels) & (self.strengths > least)).any(axis=(0, 1))
+        found = ((p < level / n_sets / n_channels) & is_strong(self.strengths)).any(axis=(0, 1))
         for means in self.means:
-            if (n := len(means)) >= _PIECES_OF_A_SET[0]:
+            if (n := len(means)) >= _PIECES_OF_A_PART[0]:
                 mean, error = means.mean(axis=0), means.std(axis=0, ddof=1) / np.sqrt(n)
                 p = stdtr(n - 1, (1 - mean) / np.maximum(error, 1e-9))
-                found |= (p < level / n_sets) & (mean > least)
+                found |= (p < level / n_sets) & is_strong(mean)
         return found
 
 
@@ -86,33 +98,42 @@ class _Search:
     def series(self, mains: float, *, expected: bool, forced: bool = False) -> list[Line]:
         """Return those of a frequency's harmonics that show; if `forced`, all below Nyquist."""
         harmonics = self._harmonics(mains)
-        first = [number for number in harmonics if number == 1 or number * mains < self.sfreq / 2]
-        first = [number for number in first if number <= _FIRST_HARMONICS]
-        shown = np.zeros(0, bool)
-        if first and self._can_fit(mains):
-            found = self._evidence([number * mains for number in first], self._names)
-            shown = self._shows(found, expected=expected and mains <= self.sfreq / 2)[:, 0]
+        direct = [number for number in harmonics if number * mains < self.sfreq / 2]
+        first = direct[:_FIRST_HARMONICS] or [number for number in harmonics if number == 1]
+        found = self._clearest(mains, first, expected=expected and mains <= self.sfreq / 2)
+        if found is None:
+            return [Line(n * mains) for n in direct if forced and self._can_fit(n * mains)]
+        clearest, exact = found
+        frequencies = {number: round(number * exact, 2) for number in harmonics}
+        return self.lines(list(frequencies.values()), forced=forced, known=frequencies[clearest])
+
+    def _clearest(
+        self, mains: float, numbers: list[int], *, expected: bool
+    ) -> tuple[int, float] | None:
+        """Return the clearest of these harmonics, and the exact mains frequency that it gives."""
+        if not numbers or not self._can_fit(mains):
+            return None
+        found = self._evidence([number * mains for number in numbers], self._names)
+        shown = found.shows(*self._limits(expected=expected), doubtful=True)[:, 0]
         if not shown.any():
-            direct = [number * mains for number in harmonics if number * mains < self.sfreq / 2]
-            return [Line(frequency) for frequency in direct if forced]
+            return None
         strengths = found.strengths[..., 0].max(axis=0) * shown
         channel, best = np.unravel_index(strengths.argmax(), strengths.shape)
-        tried = self._evidence(first[best] * (mains + _OFFSETS), [self._names[channel]])
-        exact = mains + _OFFSETS[tried.sums[:, 0, :, 0].sum(axis=0).argmax()]
-        frequencies = [round(float(number * exact), 2) for number in harmonics]
-        return self.lines(
-            frequencies, forced=forced, known=frequencies[harmonics.index(first[best])]
-        )
+        tried = self._evidence(list(numbers[best] * (mains + _OFFSETS)), [self._names[channel]])
+        likelihoods = tried.sums[:, 0, :, 0].max(axis=0)
+        # A faint line cannot tell its frequency.
+        is_off = likelihoods.max() > likelihoods[_OFFSETS == 0].item() + _LEAST_GAIN
+        return numbers[best], float(mains + is_off * _OFFSETS[likelihoods.argmax()])
 
     def lines(
         self, frequencies: Sequence[float], *, forced: bool, known: float | None = None
     ) -> list[Line]:
         """Give each line as many terms as stand out. One is `known` to be there."""
         if not frequencies or not self._can_fit(min(frequencies)):
-            return [Line(frequency) for frequency in frequencies if forced]
+            return [Line(each) for each in frequencies if forced and self._can_fit(each)]
         found = self._evidence(frequencies, self._names)
-        clear, likely = (self._shows(found, expected=expected) for expected in (False, True))
-        sharp = found.shows(max(_BESIDE_RHYTHMS, 2 * self._least), _LEVEL)
+        clear, likely = (found.shows(*self._limits(expected=each)) for each in (False, True))
+        sharp = found.shows(_BEYOND_RHYTHMS, _LEVEL)
         lines = []
         for index, frequency in enumerate(frequencies):
             is_there = forced or likely[index, 0]
@@ -123,6 +144,12 @@ class _Search:
             if is_there or frequency == known:
                 lines.append(Line(frequency, 1 + int(clear[index, 1:].cumprod().sum())))
         return lines
+
+    def is_apart(self, frequency: float, others: Sequence[float]) -> bool:
+        seen_at = aliased(frequency, self.sfreq)
+        return all(
+            abs(seen_at - aliased(other, self.sfreq)) > 1 / self._seconds for other in others
+        )
 
     @cached_property
     def sfreq(self) -> float:
@@ -139,27 +166,20 @@ class _Search:
     def _seconds(self) -> float:
         return max(1, self._size(self.sfreq)) / self.sfreq
 
-    @property
-    def _least(self) -> float:
-        """The strength that no broad rhythm reaches. In short pieces it resembles a line more."""
-        return 1.3 + 0.2 / self._seconds
-
-    def _shows(self, found: _Evidence, *, expected: bool) -> NDArray[np.bool_]:
-        if expected:
-            return found.shows((1 + self._least) / 2, _LEVEL_IF_EXPECTED)
-        return found.shows(self._least, _LEVEL)
+    def _limits(self, *, expected: bool) -> tuple[float, float]:
+        """Return the least strength and the level. In short pieces a rhythm resembles a line."""
+        least = 1.3 + 0.2 / self._seconds
+        return ((1 + least) / 2, _LEVEL_IF_EXPECTED) if expected else (least, _LEVEL)
 
     def _harmonics(self, mains: float) -> list[int]:
         """Return their numbers, without aliases that fall on zero or on another harmonic."""
         has_one_rate = all(run.sfreq == self.sfreq for run in self.data.runs)
-        numbers, taken = [], [0.0]
+        may_alias = has_one_rate and self.sfreq >= 2 * MAINS[0]
+        numbers: list[int] = []
         for number in range(1, max(_FIRST_HARMONICS + 1, ceil(self.sfreq / mains))):
-            seen_at = aliased(number * mains, self.sfreq)
-            is_apart = min(abs(seen_at - other) for other in taken) > 2 / self._seconds
-            may_alias = has_one_rate and is_apart and self.sfreq >= 2 * MAINS[0]
-            if number * mains < self.sfreq / 2 or may_alias:
+            frequency, taken = number * mains, [0, *(other * mains for other in numbers)]
+            if frequency < self.sfreq / 2 or (may_alias and self.is_apart(frequency, taken)):
                 numbers.append(number)
-                taken.append(seen_at)
         return numbers
 
     @cached_property
@@ -170,12 +190,12 @@ class _Search:
 
     @cached_property
     def _parts(self) -> dict[tuple[int, tuple[str, ...]], list[int]]:
-        """The rows of the kept trials, by run and conditions."""
+        """The rows of the kept trials, by run and conditions, the lowest rate first."""
         parts: dict[tuple[int, tuple[str, ...]], list[int]] = {}
         for row, conditions in enumerate(self.table["conditions"]):
             if self.table["kept"].iat[row]:
                 parts.setdefault((int(self.places[row, 0]), tuple(conditions)), []).append(row)
-        return parts
+        return dict(sorted(parts.items(), key=lambda part: self.data.runs[part[0][0]].sfreq))
 
     def _pieces(self, rows: list[int], names: list[str]) -> Iterator[NDArray[np.float64]]:
         """Yield a bounded number of pieces, spread evenly over these trials of one run."""
@@ -183,7 +203,7 @@ class _Search:
         sfreq = self.data.runs[index].sfreq
         (start, stop), size = sample_range(self.window, sfreq), self._size(sfreq)
         starts = [(row, first) for row in rows for first in range(start, stop - size + 1, size)]
-        count = min(len(starts), np.clip(_PIECES // len(self._parts), *_PIECES_OF_A_SET))
+        count = min(len(starts), np.clip(_PIECES // len(self._parts), *_PIECES_OF_A_PART))
         for chosen in np.linspace(0, len(starts) - 1, count).astype(int):
             row, first = starts[chosen]
             edges = first / sfreq, (first + size) / sfreq
@@ -192,7 +212,7 @@ class _Search:
 
     def _evidence(self, frequencies: Sequence[float], names: list[str]) -> _Evidence:
         n_terms, sums, counts, means = None, [], [], []
-        for (run, _), rows in sorted(self._parts.items(), key=lambda part: self._rate_of(part[0])):
+        for (run, _), rows in self._parts.items():
             sfreq = self.data.runs[run].sfreq
             values = np.array(
                 [evidence(piece, frequencies, sfreq) for piece in self._pieces(rows, names)]
@@ -202,7 +222,7 @@ class _Search:
             sums.append(values.sum(axis=0))
             counts.append(usable.sum(axis=0))
             means.append(values.sum(axis=1) / np.maximum(usable.sum(axis=1), 1))
-        keys = sorted(self._parts, key=self._rate_of)
+        keys = list(self._parts)
         sets = {(index,) for index in range(len(keys))} | {tuple(range(len(keys)))}
         for side in (0, 1):
             sets |= {
@@ -216,6 +236,3 @@ class _Search:
             [np.concatenate([means[index] for index in members]) for members in sorted(sets)],
             np.where(np.array(gaps) < 1 / self._seconds, 0.5, 1)[:, None],
         )
-
-    def _rate_of(self, key: tuple[int, tuple[str, ...]]) -> float:
-        return self.data.runs[key[0]].sfreq

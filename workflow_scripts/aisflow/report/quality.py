@@ -11,6 +11,7 @@ from aisflow.geometry import XYZ
 from aisflow.measures.spectra import power_spectrum
 from aisflow.recordings.cleaning import Cleaning
 from aisflow.report.blocks import Blocks, Fold, Heading, Items, Picture, Table, Text
+from aisflow.report.default_steps import step_checks, step_columns
 from aisflow.report.drawing import checks
 from aisflow.report.drawing.scalp import component_maps
 from aisflow.report.notices import notes_on
@@ -53,6 +54,7 @@ def quality(results: Results) -> Blocks:
             + _embedded(results, embeddings),
             partial(checks.all_subjects, means, embeddings),
         )
+    yield from step_checks(results)
     yield Heading("Subjects")
     yield _summary(results, subjects)
     yield Text(
@@ -137,7 +139,7 @@ def _trials(results: Results) -> Picture | Text:
 
 
 def _summary(results: Results, subjects: list[SubjectData]) -> Table:
-    rows = []
+    rows, steps = [], step_columns(results)
     for subject in subjects:
         used = subject.ais.groupby("condition")["n_trials"].first().reindex(results.conditions)
         channels, components = subject.cleaning.channels, subject.cleaning.components
@@ -147,6 +149,7 @@ def _summary(results: Results, subjects: list[SubjectData]) -> Table:
                 "group": results.groups[subject.name],
                 "trials": len(subject.trials),
                 "rejected": (~subject.trials["kept"]).sum(),
+                **{column: values[subject.name] for column, values in steps.items()},
                 "used by condition": " / ".join(map(str, used)),
                 "bad channels": (channels["status"] != "ok").sum(),
                 "components removed": components["removed"].sum() if len(components) else None,

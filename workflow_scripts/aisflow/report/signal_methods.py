@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
-from math import inf
 from pathlib import Path
 from typing import Any
 
 from aisflow.report.blocks import Sentences
+from aisflow.report.default_steps import evoked_sentences, filter_sentences, outlier_sentences
 from aisflow.report.results import Results
 from aisflow.report.wording import count, exact, joined, span
 from aisflow.sources import vareta
@@ -43,6 +43,7 @@ def signal_sentences(results: Results) -> Sentences:
         yield from _filter(band, metadata["sfreq"])
     if settings["space"] == "source":
         yield from _sources(results, settings["source"])
+    yield from evoked_sentences(results)
 
 
 def transition_bands(band: Sequence[float], sfreq: float) -> list[tuple[float, float]]:
@@ -92,16 +93,11 @@ def _cleaning(results: Results) -> Sentences:
             "interpolated by spherical splines, in the manner of SCADS (Junghöfer et al., 2000); "
             f"trials with more than {exact(100 * repair['max_share'])}% of them were rejected."
         )
+    yield from outlier_sentences(results)
     if by_hand := int((trials["reason"] == "excluded").sum()):
         yield f"The config excluded {count(by_hand, 'further trial')}."
     yield f"Of {len(trials):,} trials, {trials['kept'].sum():,} were kept."
-    nyquist = inf if "resample" in results.settings else results.metadata["sources"]["sfreq"] / 2
-    listed = steps.get("line_noise", [])
-    if lines := [frequency for frequency in listed if frequency < nyquist]:
-        at = f"{joined(map(exact, lines))} Hz" + (" and its harmonics" if len(listed) == 1 else "")
-        yield f"Line noise at {at} was fitted and subtracted in each trial."
-    if steps.get("detrend"):
-        yield "Each trial was detrended."
+    yield from filter_sentences(results)
     if ica := steps.get("ica"):
         is_listed = any(results.settings["exclude"]["components"].values())
         removed = ["those listed in the config"] if is_listed else []

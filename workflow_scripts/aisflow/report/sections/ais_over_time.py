@@ -98,5 +98,12 @@ def methods(results: Results) -> Sentences:
         f"embedding. Each pooled the {spread(rows['n_samples'])} samples that lay in it over all "
         "trials, and their past states reached before it."
     )
+    sources = results.metadata["sources"]
+    n_before = -round(sources["tmin"] * sources["sfreq"])
+    if n_before < sources["n_times"] and rows["time"].min() + settings["length"] / 2 < 1e-9:
+        yield (
+            "Windows that ended by the event were taken from trials that had been cut there "
+            "before they were cleaned and filtered."
+        )
     if results.contrasts_of(*results.maps_of("ais_over_time")):
         yield f"Its contrasts were corrected over {results.noun}s and windows together."

@@ -8,7 +8,7 @@ from aisflow.study.plans import ais
 from aisflow.study.trial_format import Block, TrialFormat
 from aisflow.study.workload import Cost, Workload
 
-_EVOKED = " So does an evoked response, which is as predictable as any rhythm."
+_EVOKED = " So does an evoked response, as far as it is kept or varies between trials."
 
 
 def maps(block: Block) -> Iterator[Map]:
