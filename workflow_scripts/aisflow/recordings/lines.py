@@ -84,7 +84,7 @@ def _terms(size: int, line: Line, sfreq: float) -> Samples:
 
 
 def _trend(size: int) -> Samples:
-    return legvander(np.linspace(-1, 1, size), 1).T
+    return np.array([np.ones(size), np.linspace(-1, 1, size)])
 
 
 @lru_cache(maxsize=8)
