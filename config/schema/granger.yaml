@@ -15,7 +15,9 @@ properties:
       step: {description: Hz between frequencies., type: number, minimum: 0.1, default: 2}
       smoothing: {$ref: positive, description: The smoothing on either side in Hz., default: 5}
       after_transfer:
-        description: Contrast only the links whose transfer entropy differs significantly. This is circular.
+        description: >-
+          Compare only the links whose transfer entropy differs. That is circular, so no such
+          contrast is significant.
         type: object
         needs: [transfer]
         properties: {}

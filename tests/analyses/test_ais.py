@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from aisflow.analyses.ais.subject import estimate_shard
 from aisflow.errors import StudyError
 from aisflow.study.config import with_defaults
 from support.signals import make_signals
+from support.true_values import BandPassed
 
 CONDITIONS = ["a", "b"]
 
@@ -28,7 +31,7 @@ def embed(signals, equalise=True, **embedding):
 
 
 def estimate(signals, embedding, shards=1, threads=1, **estimator):
-    settings = {"estimator": "ksg", "k": 4, "theiler": 0, "width": 0.5, "noise": 1e-8} | estimator
+    settings = {"estimator": "residual", "k": 4, "theiler": 0, "width": 0.5} | estimator
     common = {"shards": shards, "seed": 0, "estimator": settings, "threads": threads}
     parts = [
         estimate_shard(signals, embedding, condition=condition, shard=shard, **common)
@@ -109,3 +112,21 @@ def test_linear_is_the_closed_form_whatever_the_estimator(estimator):
     table = estimate(signals, embed(signals, dim=2, tau=1), estimator=estimator)
     assert table["linear"].to_numpy() == pytest.approx(-np.log(1 - 0.8**2) / 2, abs=0.04)
     assert not table.attrs["warnings"]
+
+
+def test_conditions_share_their_thinning_and_have_their_own_decay_time():
+    rng = np.random.default_rng(0)
+    x = np.vstack([BandPassed(1000, band).draw(rng, (8, 500)) for band in [(1, 45), (30, 200)]])
+    signals = make_signals([x], np.repeat(CONDITIONS, 8))
+    slow, fast = estimate(signals, embed(signals, dim=2, tau=1)).to_dict("records")
+    assert slow["thinning"] == fast["thinning"] > 8
+    assert slow["act"] > 4 * fast["act"]
+
+
+@pytest.mark.parametrize(("count", "is_subtracted"), [(20, True), (4, False)])
+def test_a_conditions_mean_is_subtracted_where_enough_trials_make_one(count, is_subtracted):
+    x = np.random.default_rng(0).normal(size=(1, 2 * count, 300))
+    x[:, :count] += 3 * np.sin(np.arange(300) / 10)
+    signals = replace(make_signals(x, np.repeat(CONDITIONS, count)), subtract_evoked=True)
+    evoked, plain = estimate(signals, embed(signals, dim=2, tau=1))["ais"]
+    assert (abs(evoked - plain) < 0.03) == is_subtracted

@@ -73,12 +73,14 @@ def test_groups_are_compared(planted):
 
 def test_after_transfer_only_its_links_are_compared(planted):
     transfer = pd.DataFrame(
-        {"contrast": ["a_vs_b"], "source": "y", "target": "x", "significant": True}
+        {"contrast": ["a_vs_b"], "source": "y", "target": "x", "detected": True, "linked": True}
     )
     contrasts = compare(planted, transfer).contrasts
     assert contrasts["circular"].all()
+    assert contrasts["detected"].any()
+    assert not contrasts["significant"].any()
     assert list(contrasts["p_corrected"]) == list(contrasts["p"])
-    assert_empty(compare(planted, transfer.assign(significant=False)).contrasts, "No link differs")
+    assert_empty(compare(planted, transfer.assign(detected=False)).contrasts, "No link differs")
 
 
 def test_no_link_keeps_the_error_rate():

@@ -125,7 +125,7 @@ def test_a_shared_rhythm_is_detected_but_neither_it_nor_its_contrast_is_signific
         assert sum(bool(found(table, measure)) for table in tables) <= 1
 
 
-@pytest.mark.parametrize("analysis", ["gaussian", "granger", "coupling"])
+@pytest.mark.parametrize("analysis", ["residual", "gaussian", "granger", "coupling"])
 def test_a_contrast_has_its_own_alpha(analysis):
     usual = {"conditions": ["a", "b"]}
     contrasts = {"usual": usual, "strict": usual | {"alpha": 0.001}}
@@ -142,19 +142,42 @@ def test_a_link_through_leakage_is_significant_one_way_in_its_condition_and_cont
     assert found(tables.contrasts, measure) == {"yx"}
 
 
-@pytest.mark.parametrize("measure", ["gaussian", "granger", "pdc"])
+@pytest.mark.parametrize("measure", ["residual", "gaussian", "granger", "pdc"])
 def test_a_link_that_runs_equally_both_ways_is_only_detected(measure):
     links = tables_of(ANALYSES[measure], both_ways, both_ways).links
     assert found(links, measure, "detected") == {"yx", "xy"}
     assert not found(links, measure)
 
 
-def test_nearest_neighbours_find_a_link_without_a_linear_part():
-    def squared(rng):
-        y, noise = rng.normal(size=(2, 10, signals.N_TIMES))
-        return np.array([y, np.roll(y, signals.DELAY, axis=1) ** 2 + noise])
+@pytest.mark.parametrize(("measure", "part"), [("residual", "remainder"), ("ksg", "whole")])
+def test_nearest_neighbours_find_a_link_without_a_linear_part(measure, part):
+    links = tables_of(measure, signals.squared, signals.squared).links
+    assert found(links, measure) == {"yx"}
+    assert set(links.query("significant")["part"]) == {part}
 
-    assert found(tables_of("ksg", squared, squared).links, "ksg") == {"yx"}
+
+def test_the_linear_part_finds_a_link_that_is_lost_in_the_scatter_of_ksg():
+    def weak(rng):
+        y, x = rng.normal(size=(2, 40, 50))
+        return np.array([y, x + 0.1 * np.roll(y, signals.DELAY, axis=1)])
+
+    study = within_subjects(0, weak, weak)
+    assert not found(analyse("ksg", study).links, "ksg")
+    links = analyse("residual", study).links.query("significant")
+    assert list(links["source"] + links["part"]) == ["ylinear"] * 2
+
+
+def test_a_shared_source_with_a_direction_in_time_is_no_link():
+    bursts = partial(signals.shared_bursts, n_trials=40)
+    links = tables_of("residual", bursts, bursts).links
+    assert links["detected"].any()
+    assert not links["significant"].any()
+
+
+def test_a_signal_that_only_follows_a_nonlinear_one_does_not_drive_it():
+    study = within_subjects(0, signals.follower, signals.follower, delays=(0.01,))
+    assert "xy" in found(analyse("gaussian", study).links, "gaussian", "detected")
+    assert "xy" not in found(analyse("residual", study).links, "residual", "detected")
 
 
 def test_counts_follow_the_control():

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -19,6 +21,7 @@ def bands_table(**bands):
 
 
 BANDS = bands_table(alpha=[9, 11], gamma=[30, 45])
+CONTROL = {"surrogates": 5}
 
 
 def rhythmic(subject):
@@ -31,19 +34,21 @@ def rhythmic(subject):
 
 def measure(regions, bands=BANDS):
     return measure_trials(
-        regions, pd.Series(range(100, 160)), bands, estimator={"noise": 0}, seed=0
+        regions, pd.Series(range(100, 160)), bands, estimator={}, seed=0, **CONTROL
     )
 
 
 def correlate(parts, regions=None, **statistics):
     values = TrialValues(stack(part.ais for part in parts), stack(part.power for part in parts))
     regions = regions_table(len(parts), ["x"]) if regions is None else regions
-    return correlate_trials(values, regions, statistics=STATISTICS | statistics, seed=0)
+    return correlate_trials(
+        values, regions, single_trial=CONTROL, statistics=STATISTICS | statistics, seed=0
+    )
 
 
 @pytest.fixture(scope="module")
 def planted():
-    return [measure(rhythmic(subject)) for subject in range(4)]
+    return [measure(rhythmic(subject)) for subject in range(6)]
 
 
 def test_the_trials_of_all_conditions_are_one_pool(planted):
@@ -53,15 +58,15 @@ def test_the_trials_of_all_conditions_are_one_pool(planted):
 
 def test_ais_goes_with_the_planted_band_only(planted):
     table = correlate(planted).correlations.set_index("band")
-    assert table["n_significant"].to_dict() == {"alpha": 4, "gamma": 0}
+    assert table["n_detected"].to_dict() == {"alpha": 6, "gamma": 0}
     assert table["significant"].to_dict() == {"alpha": True, "gamma": False}
     assert table.loc["alpha", "rho"] > 0.6
 
 
 def test_permutations_are_raised_to_reach_the_threshold(planted):
     tables = correlate(planted, permutations=10)
-    assert tables.subjects["p"].min() < 0.05 / 8
-    assert 0 < tables.correlations["rate"].iloc[0] <= 0.05 / 8
+    assert tables.subjects["p"].min() < 0.05 / 12
+    assert 0 < tables.correlations["rate"].iloc[0] <= 0.05 / 12
 
 
 def test_no_effect_keeps_the_error_rate(planted):
@@ -76,7 +81,7 @@ def test_no_effect_keeps_the_error_rate(planted):
     ]
     p = stack(study.subjects for study in studies)["p"]
     assert_nominal_rate((p <= 0.05).sum(), len(p))
-    assert_nominal_rate(sum(study.correlations["significant"].any() for study in studies), 60, 0.2)
+    assert_nominal_rate(sum(study.correlations["detected"].any() for study in studies), 60, 0.2)
 
 
 def test_what_cannot_be_correlated_gives_a_reason(planted):
@@ -101,11 +106,11 @@ def test_regions_get_the_embedding_and_the_trials_of_ais():
     signals = make_signals(data, "aaaaabbbb", subject="0", names=["y", "x", "z"])
     embedding = pd.DataFrame(
         [
-            ("0", c, name, dim, 2, 4)
+            ("0", c, name, dim, 2, 1, 4)
             for c in "ab"
             for name, dim in [("y", 3), ("x", None), ("z", 5)]
         ],
-        columns=["subject", "condition", "source", "dim", "tau", "n_trials"],
+        columns=["subject", "condition", "source", "dim", "tau", "thinning", "n_trials"],
     )
     regions = RegionTrials.of(signals, regions_table(2), embedding, seed=7)
     assert regions.embeddings == {"y": (3, 2)}
@@ -113,3 +118,17 @@ def test_regions_get_the_embedding_and_the_trials_of_ais():
     expected = draw_trials(signals.trials, "a", 4, subject="0", seed=7)
     np.testing.assert_array_equal(regions.trials["a"], expected)
     assert not RegionTrials.of(signals, regions_table(0), embedding, seed=7).courses
+
+
+def test_the_evoked_response_goes_without_writing_the_condition_into_ais():
+    x = np.random.default_rng(0).normal(size=(2, 1, 30, 100)) + 2 * np.sin(np.arange(100) / 3)
+    regions = replace(region_trials(0, *x, names=["x"]), dither_seed=0)
+    relabelled = replace(regions, trials={"a": np.arange(0, 60, 2), "b": np.arange(1, 60, 2)})
+    first, second = (measure(each, None).ais.sort_values("trial") for each in (regions, relabelled))
+    assert list(first["ais"]) == list(second["ais"])
+    assert first["ais"].mean() == pytest.approx(0, abs=0.03)
+    assert (
+        measure(regions)
+        .power["power"]
+        .equals(measure(replace(regions, dither_seed=None)).power["power"])
+    )

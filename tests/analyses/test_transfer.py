@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -21,7 +22,13 @@ from support.regions import (
     stack,
 )
 
-TRANSFER = {"delays": [0.01, 0.05], "step": 0.01, "faes": True, "surrogates": 2, "estimator": "ksg"}
+TRANSFER = {
+    "delays": [0.01, 0.05],
+    "step": 0.01,
+    "faes": True,
+    "surrogates": 2,
+    "estimator": "residual",
+}
 AIS = {"k": 4, "theiler": 0, "noise": 1e-8}
 
 
@@ -71,10 +78,13 @@ def test_finds_the_direction_the_delay_and_the_stronger_condition(planted):
 
 
 @pytest.mark.parametrize("faes", [False, True])
-def test_shared_searches_and_skipped_scans_change_no_value(faes):
+@pytest.mark.parametrize("estimator", ["residual", "ksg"])
+def test_shared_searches_and_skipped_scans_change_no_value(faes, estimator):
     """Against every estimate made on its own. White signals often need Faes' scan at rivals."""
     regions, delays, n_surrogates = driven(0, (0.9, 0.0)), range(1, 6), 6
-    table = estimate(regions, 0, 2, faes=faes, surrogates=n_surrogates).subjects
+    table = estimate(
+        regions, 0, 2, faes=faes, surrogates=n_surrogates, estimator=estimator
+    ).subjects
     source, target = regions.courses
     pairs = [
         [regions.courses[name][rows] for name in (source, target)]
@@ -82,10 +92,11 @@ def test_shared_searches_and_skipped_scans_change_no_value(faes):
     ]
     seed = derive_seed(0, "transfer", regions.subject, source, target)
     settings = dict(zip(("dim", "tau"), regions.embeddings[target], strict=True), seed=seed)
+    settings["estimator"] = estimator
     rng = np.random.default_rng(derive_seed(seed, "surrogates"))
 
     def at_best_delay(pairs):
-        scan = partial(delay_scans, longest=5, source_dim=1, **settings)
+        scan = partial(delay_scans, longest=5, source_dim=1, scores=True, **settings)
         scans = [
             [[scan([y], x, delays=[delay], faes=on).item() for delay in delays] for y, x in pairs]
             for on in {False, faes}
@@ -99,7 +110,10 @@ def test_shared_searches_and_skipped_scans_change_no_value(faes):
 
 
 def test_regions_from_the_same_contrast_are_circular(planted):
-    assert compare(planted, regions_table(9, chosen_by=["a", "b"])).contrasts["circular"].all()
+    contrasts = compare(planted, regions_table(9, chosen_by=["a", "b"])).contrasts
+    assert contrasts["circular"].all()
+    assert found(contrasts, "detected") == {("y", "x")}
+    assert not found(contrasts)
 
 
 def test_groups_are_compared():
@@ -178,3 +192,15 @@ def test_delays():
     assert delays_in_samples([0.02], 0.005, 200) == [4]
     with pytest.raises(StudyError, match="in seconds"):
         compare([estimate(driven(0, (0, 0)), delays=[20])])
+
+
+def test_an_evoked_response_that_reaches_one_region_later_is_not_transferred():
+    x = np.random.default_rng(0).normal(size=(2, 2, 40, 100))
+    response = np.random.default_rng(1).normal(size=103)
+    x[0] += 2 * np.array([response[3:], response[:-3]])[:, None]
+    kept = region_trials(0, *x)
+    with_it, without = (
+        estimate(each, 0, 2).subjects["te"][0] for each in (kept, replace(kept, dither_seed=0))
+    )
+    assert with_it > 0.3
+    assert without == pytest.approx(0, abs=0.03)

@@ -12,6 +12,7 @@ from support import link_signals as signals
 from support.link_studies import ANALYSES, analyse, between_groups, found, within_subjects
 
 LABELS = {
+    "residual": "Transfer entropy",
     "ksg": "Transfer entropy (KSG)",
     "gaussian": "Transfer entropy (linear)",
     "granger": "Granger causality",
@@ -42,6 +43,9 @@ PLANTED = "y drives x in one condition"
 NOISIER = "y drives x in both conditions; one has more noise"
 CHAIN = "y drives x only through a third region, which is seen through noise"
 BURSTS = "a shared source whose bursts build up and end at once"
+ENVELOPE = "independent signals whose sizes rise and fall together"
+FOLLOWER = "x follows the square of a nonlinear y"
+SQUARED = "y drives x through its square"
 
 STUDIES = {
     INDEPENDENT: conditions(signals.independent, signals.independent),
@@ -55,6 +59,9 @@ STUDIES = {
     NOISIER: conditions(signals.linked, partial(signals.linked, noise=1)),
     CHAIN: conditions(signals.chain, signals.chain, n_subjects=10),
     BURSTS: conditions(*[partial(signals.shared_bursts, n_trials=40)] * 2),
+    ENVELOPE: conditions(signals.shared_envelope, signals.shared_envelope),
+    FOLLOWER: conditions(signals.follower, signals.follower, delays=(0.01,)),
+    SQUARED: conditions(signals.squared, signals.squared),
 }
 
 
@@ -87,8 +94,12 @@ def cases_of(measure):
         yield links(SAME, "xy")
     if measure == "pdc":
         yield links(CHAIN, "yx", limit="a noisy relay cannot be conditioned away", studies=20)
+    if measure == "residual":
+        yield from (links(scenario, studies=100) for scenario in (BURSTS, ENVELOPE))
+        yield links(FOLLOWER, "xy", studies=100)
+        yield links(SQUARED, "yx", planted=True, studies=20)
     if measure == "ksg":
-        yield links(BURSTS, limit="such a source has a direction in time", studies=20)
+        yield links(BURSTS, limit="to KSG, such a source has a direction in time", studies=20)
     yield links(PLANTED, "yx", planted=True, studies=50)
     yield from map(contrasts, [INDEPENDENT, MIXED, EVOKED, SAME, GROUPS])
     yield contrasts(NOISIER, limit="noise weakens the measure of a true link", studies=20)

@@ -106,20 +106,18 @@ def induced_cases(test, study):
 
 CASES = [
     Case(
-        "AIS (KSG)",
+        "AIS",
         "10 and 30 trials, a shared source and evoked response; one has three times the gain",
         partial(storage, gain=3, evoked=(2, 2)),
     ),
     Case(
-        "AIS (KSG)",
+        "AIS",
         "one condition has 50% more sensor noise",
         partial(storage, noise=1.5),
         limit="noise lowers a signal's AIS",
         studies=30,
     ),
-    Case(
-        "AIS (KSG)", "a 60 Hz burst in one condition", partial(storage, induced=1), True, studies=30
-    ),
+    Case("AIS", "a 60 Hz burst in one condition", partial(storage, induced=1), True, studies=30),
     *induced_cases("Induced power, sensors", induced_at_sensors),
     *induced_cases("Induced power, map", induced_map),
 ]

@@ -12,7 +12,7 @@ from support.link_studies import analyse, found
 
 RELAY = "y drives x only through a third region"
 STUDIES = links.STUDIES | {RELAY: links.conditions(signals.relay, signals.relay)}
-NAMES = {"ksg": "KSG", "gaussian": "linear"}
+NAMES = {"residual": "", "ksg": " (KSG)", "gaussian": " (linear)"}
 
 
 @cache
@@ -26,7 +26,7 @@ def case(estimator, table, scenario, link=None, **options):
         return link in significant if link else bool(significant)
 
     described = f"{scenario}: the link from {link[0]} to {link[1:]}" if link else scenario
-    return Case(f"Network ({NAMES[estimator]}), {table}", described, study, **options)
+    return Case(f"Network{NAMES[estimator]}, {table}", described, study, **options)
 
 
 def any_link(estimator, shape, seed):
@@ -45,7 +45,7 @@ def cases_of(estimator):
         yield contrasts(scenario, studies=40)
     yield contrasts(links.PLANTED, "yx", planted=True, studies=20)
     for scenario, shape in {"10 trials": (10, 60), "one trial": (1, 600)}.items():
-        test, study = f"`aisflow.network` ({NAMES[estimator]})", partial(any_link, estimator, shape)
+        test, study = f"`aisflow.network`{NAMES[estimator]}", partial(any_link, estimator, shape)
         yield Case(test, f"three independent rhythms, {scenario}", study, studies=100)
 
 

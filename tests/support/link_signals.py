@@ -62,3 +62,25 @@ def shared_bursts(rng, n_trials=N_TRIALS):
     onsets = rng.exponential(size=(n_trials, N_TIMES + RUN_IN)) ** 2
     source = lfilter([0.15], [1, -0.8], onsets)[:, : RUN_IN - 1 : -1]
     return noisy(rng, source, source, (0.1, 0.5))
+
+
+def shared_envelope(rng, n_trials=N_TRIALS):
+    """Independent signals whose sizes rise and fall together."""
+    return independent(rng, n_trials) * np.exp(
+        0.5 * lfilter([0.3], [1, -0.95], rng.normal(size=(n_trials, N_TIMES)))
+    )
+
+
+def squared(rng, n_trials=N_TRIALS):
+    """y drives x through its square, so the link has no linear part."""
+    y, noise = rng.normal(size=(2, n_trials, N_TIMES))
+    return np.array([y, np.roll(y, DELAY, axis=1) ** 2 + noise])
+
+
+def follower(rng, n_trials=N_TRIALS):
+    """y is a nonlinear map, and x only follows its square. That helps a linear model of y."""
+    y = rng.uniform(-0.05, 0.05, (n_trials, N_TIMES + RUN_IN))
+    for time in range(2, y.shape[1]):
+        y[:, time] += 1 - 1.7 * y[:, time - 2] ** 2
+    x = np.roll(y, 1, axis=1) ** 2 + 0.2 * rng.normal(size=y.shape)
+    return np.array([y, x])[..., RUN_IN:]

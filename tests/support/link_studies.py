@@ -22,10 +22,10 @@ from support.signals import make_signals
 
 N_SUBJECTS = 8
 NAMES = ("y", "x", "middle")
-ANALYSES = {"ksg": "ksg", "gaussian": "gaussian", "granger": "granger"} | dict.fromkeys(
+ANALYSES = {name: name for name in ("residual", "ksg", "gaussian", "granger")} | dict.fromkeys(
     ["pdc", "plv"], "coupling"
 )
-"""By measure. The first two are transfer entropy."""
+"""By measure. The first three are transfer entropy."""
 
 _COUPLING = {
     "window": [0, N_TIMES / SFREQ],
@@ -63,9 +63,9 @@ def between_groups(seed, simulate, counts=(N_TRIALS, 4 * N_TRIALS), *, shared=Tr
     rng, names = np.random.default_rng(seed), list(NAMES[:2])
     count_of = {str(subject): counts[subject % 2] for subject in range(N_SUBJECTS)}
     embedding = pd.DataFrame(
-        [(name, "a", source, 2, 1, 1.0, n) for name, n in count_of.items() for source in names],
-        columns=["subject", "condition", "source", "dim", "tau", "act", "n_trials"],
-    )
+        [(name, "a", source, 2, 1, 1, n) for name, n in count_of.items() for source in names],
+        columns=["subject", "condition", "source", "dim", "tau", "thinning", "n_trials"],
+    ).assign(act=1.0)
     embedding = share_embedding(embedding) if shared else embedding
     regions = regions_table(len(count_of))
     signals = (
@@ -80,7 +80,7 @@ def between_groups(seed, simulate, counts=(N_TRIALS, 4 * N_TRIALS), *, shared=Tr
 
 
 def analyse(analysis, study, seed=0):
-    """Return the tables of one of the ANALYSES, or of "network ksg" or "network gaussian"."""
+    """Return the tables of one of the ANALYSES, or of "network" and an estimator."""
     regions = regions_table(len(study.subjects))
     tested = {"contrasts": study.contrasts, "participants": study.participants}
     tested |= {"statistics": STATISTICS, "seed": seed}

@@ -72,7 +72,7 @@ def _is_smoother_down(x: Floats) -> bool:
     x = x - x.mean(axis=0)  # a response that trials share is no likeness of neighbours
     if is_tall and x.shape[1] > 2:
         # Channels may be as alike as samples are. Trials are not, except in their baselines.
-        return _likeness(x - x.mean(axis=1, keepdims=True), 0) > 0.3 + 4 / np.sqrt(x.size)
+        return _likeness(x - x.mean(axis=1, keepdims=True), 0) > 0.3 + 4 / np.sqrt(len(x))
     down = _likeness(x, 0)
     return bool(1 - down < 0.7 * (1 - abs(_likeness(x, 1))) and down * np.sqrt(x.size) > 8)
 
@@ -106,7 +106,10 @@ def _go_together(rows: Floats, mixing: Floats) -> bool:
     n_rows, length = rows.shape
     times = np.arange(length) + np.arange(n_rows)[:, None] * (length // n_rows)
     shifted = mixing @ np.take_along_axis(rows, times % length, axis=1)
-    return _unevenness(rows) > (5 + 100 / n_rows**2) * max(_unevenness(shifted), 1 / length)
+    # Narrow-band rows hold few independent values, and correlate by chance at any shift.
+    power = np.square(np.abs(np.fft.rfft(rows))).mean(axis=0)
+    by_chance = max(_unevenness(shifted), np.square(power).sum() / power.sum() ** 2 / 2)
+    return _unevenness(rows) > (5 + 100 / n_rows**2) * by_chance
 
 
 def _unevenness(rows: Floats) -> float:

@@ -24,6 +24,7 @@ WAVEFORM = (
 )
 
 _MOST_NAMED = 4
+_CIRCULAR = "As a description only, the measure differs at"
 _MIXING = (
     "Signals that see one source through noise pass the test against surrogates without any link, "
     "so that test alone makes a link only “detected”."
@@ -71,9 +72,15 @@ def link_findings(
         parts = {f"{label}, {key}": part for key, part in rows.groupby("contrast", sort=False)}
     for topic, part in parts.items():
         finding = verdict(results, name, topic, claim, describe, part)
-        doubtful = part[part["detected"] & ~part["significant"]].sort_values("p", kind="stable")
-        named = joined(map(describe, doubtful.itertuples()), _MOST_NAMED)
-        yield replace(finding, text=f"{finding.text} {lead}: {named}.") if named else finding
+        sentences = [finding.text]
+        if finding.significant:
+            sentences.append(results.metadata[name]["limit"])
+        unproven = part[part["detected"] & ~part["significant"]].sort_values("p", kind="stable")
+        is_circular = unproven.get("linked", pd.Series(False, unproven.index))
+        for how, chosen in {_CIRCULAR: is_circular, lead: ~is_circular}.items():
+            if named := joined(map(describe, unproven[chosen].itertuples()), _MOST_NAMED):
+                sentences.append(f"{how}: {named}.")
+        yield replace(finding, text=" ".join(sentences))
 
 
 def direction(results: Results, name: str, effect: float) -> str:
@@ -129,6 +136,35 @@ def diagram(
     regions, areas = region_names(results), region_areas(results)
     draw = partial(link_diagrams, regions, panels, directed=directed, areas=areas)
     yield Picture(name, caption, draw)
+
+
+def estimator_of(results: Results, block: str) -> str:
+    return {
+        "residual": "the residual estimator",
+        "ksg": "a nearest-neighbour estimator (Kraskov et al., 2004)",
+        "gaussian": "a linear Gaussian estimator",
+    }[results.settings[block]["estimator"]]
+
+
+def contrast_of_link(results: Results, row: Any) -> str:
+    how = direction(results, row.contrast, row.difference)
+    return f"{arrow(results, row)} ({how}{part_of(row)})"
+
+
+def part_of(row: Any) -> str:
+    """Say which part of transfer entropy a row's test is of, to follow other details."""
+    return {"linear": ", linear part", "remainder": ", remainder"}.get(row.part, "")
+
+
+def parts_sentences(results: Results, block: str) -> Sentences:
+    if results.settings[block]["estimator"] == "residual" and results.filled(f"{block}/links"):
+        yield (
+            "The residual estimator takes the linear part of transfer entropy by least squares, "
+            "and its remainder by nearest neighbours (Kraskov et al., 2004) on the prediction "
+            "errors and the whitened past states. The two parts were tested apart, each at half "
+            "the level. The remainder's net flow also had to exceed the information that the two "
+            "signals shared at no lag."
+        )
 
 
 def control_sentences(results: Results, folder: str, measure: str, *more: str) -> Sentences:

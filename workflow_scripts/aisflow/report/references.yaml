@@ -69,6 +69,7 @@ Supp et al., 2007: 'Supp GG, Schlögl A, Trujillo-Barreto N, Müller MM, Gruber 
 Van Veen et al., 1997: Van Veen BD, van Drongelen W, Yuchtman M, Suzuki A (1997). Localization of brain
   electrical activity via linearly constrained minimum variance spatial filtering. IEEE Trans Biomed Eng
   44:867–880.
+Vasicek, 1976: Vasicek O (1976). A test for normality based on sample entropy. J R Stat Soc B 38:54–59.
 Winkler et al., 2014: Winkler AM, Ridgway GR, Webster MA, Smith SM, Nichols TE (2014). Permutation inference
   for the general linear model. NeuroImage 92:381–397.
 Winkler et al., 2016: Winkler I, Panknin D, Bartz D, Müller KR, Haufe S (2016). Validity of time reversal

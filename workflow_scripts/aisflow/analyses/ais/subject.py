@@ -103,7 +103,7 @@ def estimate_row(x: Trials, plan: Row, *, surrogates: int = 0, **settings: Any) 
     seed = derive_seed(settings["seed"], "linear surrogates")
     try:
         copies = linear_surrogates(x, surrogates, longest_lag=longest, seed=seed)
-        surrogate = np.mean([estimator.ais(copy, past) for copy in copies])
+        surrogate = float(np.mean([estimator.ais(copy, past) for copy in copies]))
     except ValueError as error:
         logging.warning("No linear surrogates for source %s: %s", plan["source"], error)
         surrogate = np.nan

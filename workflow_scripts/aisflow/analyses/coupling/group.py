@@ -13,6 +13,8 @@ from aisflow.analyses.shared.comparison import Comparison
 from aisflow.analyses.shared.links import (
     CONTRASTS,
     CONTROL_COLUMNS,
+    MAY_BE_INDIRECT,
+    MAY_BE_NOISE,
     NO_LINK,
     contrast_links,
     control_mixing,
@@ -134,7 +136,14 @@ def _links(
         )
         tables.append(table.sort_values("condition", kind="stable"))
         warnings += found
-    return tidy(pd.concat(tables), _LINKS, units=_UNITS, warnings=warnings, permutations=draws)
+    return tidy(
+        pd.concat(tables),
+        _LINKS,
+        units=_UNITS,
+        warnings=warnings,
+        permutations=draws,
+        limit=MAY_BE_INDIRECT,
+    )
 
 
 def _contrasts(
@@ -147,7 +156,9 @@ def _contrasts(
         tables.append(table.assign(measure=measure))
     warnings = [text for table in tables for text in table.attrs["warnings"]]
     reason = tables[0].attrs.get("reason")
-    return tidy(pd.concat(tables), _CONTRASTS, if_empty=reason, warnings=warnings)
+    return tidy(
+        pd.concat(tables), _CONTRASTS, if_empty=reason, warnings=warnings, limit=MAY_BE_NOISE
+    )
 
 
 def _p_of_mean(subjects: pd.DataFrame, draws: int, seed: int) -> float:

@@ -14,6 +14,8 @@ from aisflow.analyses.shared.links import (
     CONTROL_COLUMNS,
     IN_CONDITION,
     LINK,
+    MAY_BE_INDIRECT,
+    MAY_BE_NOISE,
     NO_LINK,
     control_mixing,
     only_where_linked,
@@ -57,7 +59,7 @@ def compare_granger(
     seed: int,
     **settings: Any,
 ) -> GrangerTables:
-    """Given the contrasts of `transfer`, compare only the links that are significant there."""
+    """Given the contrasts of `transfer`, describe only the links that differ there."""
     absent = NO_REGION if regions.empty else NO_LINK
     values = spectra.dropna(subset=["granger", "shuffled"])
     warnings = []
@@ -93,7 +95,9 @@ def _against_controls(
     # With mixing, a true link can seem to flow backwards at single frequencies, so take their mean.
     links, found = control_mixing(_WHAT, tidy(rows, _CLUSTERS), values, statistics, seed)
     warnings = list(dict.fromkeys(warnings + found))
-    return tidy(links, _LINKS, if_empty=_NO_CLUSTER, units=_UNITS, warnings=warnings)
+    return tidy(
+        links, _LINKS, if_empty=_NO_CLUSTER, units=_UNITS, warnings=warnings, limit=MAY_BE_INDIRECT
+    )
 
 
 def _contrasts(
@@ -110,9 +114,9 @@ def _contrasts(
     for name, contrast in contrasts.items():
         chosen = values
         if transfer is not None:
-            differing = transfer[(transfer["contrast"] == name) & transfer["significant"]]
+            differing = transfer[transfer["contrast"] == name].query("detected and linked")
             chosen = values.merge(differing[LINK])
-            reason = "No link differs significantly in its transfer entropy."
+            reason = "No link differs in its transfer entropy."
         tests = chosen.groupby(LINK)
         conditions = Contrast(contrast).conditions(list(values["condition"].unique()))
         circular = transfer is not None or is_circular(regions, contrast)
@@ -133,7 +137,14 @@ def _contrasts(
                 labels = {"contrast": name, "source": source, "target": target}
                 rows.append(labels | cluster | {"linked": within.any(), "circular": circular})
     table = only_where_linked(tidy(rows, _CONTRASTS))
-    return tidy(table, _CONTRASTS, if_empty=reason, units=_UNITS, warnings=dict.fromkeys(warnings))
+    return tidy(
+        table,
+        _CONTRASTS,
+        if_empty=reason,
+        units=_UNITS,
+        warnings=dict.fromkeys(warnings),
+        limit=MAY_BE_NOISE,
+    )
 
 
 def _clusters(

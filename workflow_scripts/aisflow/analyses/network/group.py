@@ -13,7 +13,7 @@ from aisflow.analyses.shared.link_parts import (
     contrast_parts,
     judge_links,
 )
-from aisflow.analyses.shared.links import CONTROL_COLUMNS, LINK
+from aisflow.analyses.shared.links import CONTROL_COLUMNS, LINK, MAY_BE_INDIRECT
 from aisflow.analyses.shared.tables import columns, tidy, too_few
 from aisflow.errors import listing
 from aisflow.seeds import derive_seed
@@ -79,4 +79,4 @@ def _links(
         _WHAT, subjects, both_ways, statistics, seed, least_p=chosen["p_selected"]
     )
     table = table.join(chosen[["lag", "n_selected", "p_selected"]], on=LINK)
-    return tidy(table, _LINKS, units=_UNITS, warnings=warnings)
+    return tidy(table, _LINKS, units=_UNITS, warnings=warnings, limit=MAY_BE_INDIRECT)

@@ -14,6 +14,7 @@ from aisflow.analyses.shared.links import (
     CONTRASTS,
     IN_CONDITION,
     LINK,
+    MAY_BE_NOISE,
     control_mixing,
     excess_tests,
     where_linked,
@@ -92,7 +93,7 @@ def contrast_parts(
     ranked = pd.concat(tables).sort_values("p", kind="stable")
     table = ranked[~ranked.index.duplicated()].sort_index()
     reason, warnings = tables[0].attrs.get("reason"), tables[0].attrs["warnings"]
-    return tidy(table, PART_CONTRASTS, if_empty=reason, warnings=warnings)
+    return tidy(table, PART_CONTRASTS, if_empty=reason, warnings=warnings, limit=MAY_BE_NOISE)
 
 
 def _parts(subjects: pd.DataFrame) -> list[str]:
@@ -108,10 +109,9 @@ def _as_part(subjects: pd.DataFrame, part: str) -> pd.DataFrame:
 
 
 def _is_explained_away(subjects: pd.DataFrame) -> pd.Series:
-    """Say where the whole estimate rules out even half of the linear part, and is near zero itself.
+    """Say where the whole estimate rules out even half of the linear part.
 
     A signal that only follows a nonlinear target helps a linear model of it, but tells nothing new.
     """
     values = subjects.assign(whole=subjects["te"] - subjects["surrogate"]).groupby(IN_CONDITION)
-    mean, margin = values["whole"].mean(), 3 * values["whole"].sem()
-    return (mean + margin < values["linear_excess"].mean() / 2) & (mean < margin)
+    return values["whole"].mean() + 3 * values["whole"].sem() < values["linear_excess"].mean() / 2

@@ -26,6 +26,9 @@ from aisflow.study.contrast import Contrast
 LINK = ["source", "target"]
 IN_CONDITION = ["condition", *LINK]
 NO_LINK = "A link needs two regions with a usable signal."
+MAY_BE_INDIRECT = "A link may be indirect: a relay that is seen through noise gives one too."
+MAY_BE_NOISE = "The measure differs; a weaker link cannot be told from more noise."
+"""Tables carry these two as their `limit`, and the report's findings repeat them."""
 
 CONTROL_COLUMNS = columns(flags="detected") | columns(
     real="asymmetry p_mixing", flags="significant"
@@ -136,4 +139,6 @@ def where_linked(
         table.loc[rows.index, "linked"] = rows.set_index(LINK).index.isin(linked)
         table.loc[rows.index, "circular"] = is_circular(regions, contrast)
     reason, warnings = tests.attrs.get("reason"), tests.attrs["warnings"]
-    return tidy(only_where_linked(table), CONTRASTS, if_empty=reason, warnings=warnings)
+    return tidy(
+        only_where_linked(table), CONTRASTS, if_empty=reason, warnings=warnings, limit=MAY_BE_NOISE
+    )

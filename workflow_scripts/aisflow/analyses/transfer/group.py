@@ -13,7 +13,13 @@ from aisflow.analyses.shared.link_parts import (
     contrast_parts,
     judge_links,
 )
-from aisflow.analyses.shared.links import CONTROL_COLUMNS, IN_CONDITION, LINK, NO_LINK
+from aisflow.analyses.shared.links import (
+    CONTROL_COLUMNS,
+    IN_CONDITION,
+    LINK,
+    MAY_BE_INDIRECT,
+    NO_LINK,
+)
 from aisflow.analyses.shared.tables import columns, tidy, too_few
 from aisflow.analyses.transfer.subject import SCAN, SUBJECTS, TransferShard
 from aisflow.errors import StudyError, listing
@@ -83,4 +89,10 @@ def _against_surrogates(
 ) -> pd.DataFrame:
     table, warnings = judge_links(_WHAT, values, values, statistics, seed)
     summary = values.groupby(IN_CONDITION).agg({"delay": "median", "correlation": "mean"})
-    return tidy(table.join(summary, on=IN_CONDITION), _LINKS, units=_UNITS, warnings=warnings)
+    return tidy(
+        table.join(summary, on=IN_CONDITION),
+        _LINKS,
+        units=_UNITS,
+        warnings=warnings,
+        limit=MAY_BE_INDIRECT,
+    )

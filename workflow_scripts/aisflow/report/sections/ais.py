@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
 from aisflow.report.blocks import Blocks, Finding, Heading, Sentences, Text
 from aisflow.report.contrasts import MapContrast
 from aisflow.report.results import Results
@@ -11,7 +13,7 @@ from aisflow.study.embedding import NONUNIFORM, is_nonuniform
 from aisflow.study.plans.ais import AIS, EXCESS, SURROGATE
 
 _CONTROL = (
-    "Linear surrogates have a signal's spectrum and amplitude distribution, and nothing else of "
+    "Linear surrogates have a signal's spectrum, amplitudes and trial gains, and nothing else of "
     "it. What they show too, a spectral analysis could also find. A share above 100% means that "
     "the excess goes the other way. Choosing places for their AIS lowers the share a little."
 )
@@ -61,18 +63,21 @@ def methods(results: Results) -> Sentences:
     settings, estimates = results.settings, results.table("ais").dropna(subset="ais")
     estimator, embedding = settings["ais"], settings["embedding"]
     how = {
+        "residual": "the residual estimator",
         "ksg": "a nearest-neighbour estimator (Kraskov et al., 2004; algorithm 1, k = "
         f"{estimator['k']}), following Brodski-Guerniero et al., 2017",
         "kernel": f"a box kernel of {exact(estimator['width'])} SD (Gómez et al., 2014)",
         "gaussian": "a linear Gaussian estimator",
     }[estimator["estimator"]]
-    if estimator["theiler"] and estimator["estimator"] != "gaussian":
+    if estimator["theiler"] and estimator["estimator"] in ("ksg", "kernel"):
         how += f" and a Theiler window of {count(estimator['theiler'], 'sample')}"
     yield (
         "Active information storage (AIS; Lizier et al., 2012), the mutual information between a "
         "signal's past state and its next sample, was estimated in nats for each subject, "
         f"condition and {results.noun} ({len(estimates):,} estimates) with {how}."
     )
+    if estimator["estimator"] == "residual":
+        yield from _residual(estimator, estimates["thinning"])
     if is_nonuniform(embedding):
         search = NONUNIFORM | embedding
         yield (
@@ -101,9 +106,24 @@ def methods(results: Results) -> Sentences:
     if "surrogate" in estimates:
         yield (
             f"Each was repeated on {count(estimator['surrogates'], 'linear surrogate')} of the "
-            "same size, drawn from a Gaussian autoregression seen through a static monotone "
-            "transform, both fitted to those trials; the excess is AIS less the surrogates' mean."
+            "same size, drawn from a Gaussian autoregression with a gain for each trial and, where "
+            "it fitted better, a static monotone transform; the excess is AIS less the surrogates' "
+            "mean."
         )
+
+
+def _residual(estimator: Mapping[str, Any], thinnings: pd.Series) -> Sentences:
+    yield (
+        "It takes AIS as the entropy of the signal, less that of the error of its least-squares "
+        "prediction from the past state (both from spacings; Vasicek, 1976), plus the mutual "
+        "information of that error and the whitened past state (Kraskov et al., 2004; algorithm 1, "
+        f"k = {estimator['k']})."
+    )
+    least = f", and at least {count(estimator['theiler'], 'sample')}" * bool(estimator["theiler"])
+    yield (
+        f"The step between the points of the last term was {spread(thinnings)}, the same in all "
+        f"conditions, and its Theiler window was the longest lag plus that step{least}."
+    )
 
 
 def _candidates(embedding: Mapping[str, Any]) -> list[str]:

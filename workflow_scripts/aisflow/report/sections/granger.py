@@ -117,5 +117,5 @@ def methods(results: Results) -> Sentences:
             "clusters along frequency, with Bonferroni's correction over links and conditions."
         )
         if "after_transfer" in options:
-            yield "Only links whose transfer entropy differed were contrasted, which is circular."
+            yield "Only links whose transfer entropy differed were compared, as a description."
     yield from control_sentences(results, "granger", "frequency-averaged Granger causality")

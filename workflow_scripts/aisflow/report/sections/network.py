@@ -1,4 +1,4 @@
-"""The direct links between the regions."""
+"""The links that no other region accounts for."""
 
 from functools import partial
 
@@ -10,11 +10,14 @@ from aisflow.report.links import (
     LINK_VERDICT,
     WAVEFORM,
     arrow,
+    contrast_of_link,
     control_sentences,
     diagram,
-    direction,
+    estimator_of,
     limits,
     link_findings,
+    part_of,
+    parts_sentences,
 )
 from aisflow.report.maps import region_names, region_title
 from aisflow.report.results import Results
@@ -31,8 +34,11 @@ def section(results: Results) -> Blocks:
         results,
         "network/links",
         "Network",
-        "A direct link is significant in {} tests of a chosen link and condition",
-        lambda row: f"{arrow(results, row)} ({row.condition}, from {number(1000 * row.lag)} ms)",
+        "Multivariate transfer entropy is significant in {} tests of a chosen link and condition",
+        lambda row: (
+            f"{arrow(results, row)} ({row.condition}, from {number(1000 * row.lag)} ms"
+            f"{part_of(row)})"
+        ),
         links,
     )
     yield from link_findings(
@@ -40,15 +46,17 @@ def section(results: Results) -> Blocks:
         "network/contrasts",
         "Network",
         "The contrast of multivariate transfer entropy is significant in {} links",
-        lambda row: f"{arrow(results, row)} ({direction(results, row.contrast, row.difference)})",
+        partial(contrast_of_link, results),
         contrasts,
     )
-    is_ksg = results.settings["network"]["estimator"] == "ksg"
-    yield from limits(links, contrasts, _CONDITIONED, *([_PROXIES, WAVEFORM] if is_ksg else []))
+    more = {"residual": [_PROXIES], "ksg": [_PROXIES, WAVEFORM], "gaussian": []}
+    yield from limits(
+        links, contrasts, _CONDITIONED, *more[results.settings["network"]["estimator"]]
+    )
     yield from diagram(
         results,
         ["network", "links"],
-        "Significant direct links; width follows the excess over the surrogates, or the contrast.",
+        "Significant links; width follows the excess over the surrogates, or the contrast.",
         links.assign(weight=links["excess"]),
         contrasts.assign(weight=contrasts["difference"].fillna(contrasts["f"])),
     )
@@ -58,8 +66,8 @@ def section(results: Results) -> Blocks:
         columns = "target source lag n_subjects n_selected p_selected"
         yield Fold("Common variables", [stored(results, "network/variables", caption, columns)])
     if len(links):
-        columns = f"condition source target n_selected lag te excess t {LINK_VERDICT}"
-        differences = f"contrast source target difference t f {CONTRAST_VERDICT}"
+        columns = f"condition source target n_selected lag te part excess t {LINK_VERDICT}"
+        differences = f"contrast source target part difference t f {CONTRAST_VERDICT}"
         shown = [
             stored(results, "network/links", "The chosen links against their controls.", columns),
             stored(results, "network/contrasts", "Contrasts of the links.", differences),
@@ -84,17 +92,15 @@ def methods(results: Results) -> Sentences:
     if not results.filled("network/selection"):
         return
     options = results.settings["network"]
-    estimator = "a linear Gaussian estimator"
-    if options["estimator"] == "ksg":
-        estimator = "a nearest-neighbour estimator (Kraskov et al., 2004)"
+    estimator = estimator_of(results, "network")
     yield (
-        "Direct links between the regions were inferred by multivariate transfer entropy (Novelli "
+        "Links between the regions were inferred by multivariate transfer entropy (Novelli "
         f"et al., 2019) with {estimator}, at lags up to {exact(1000 * options['max_lag'])} ms in "
         f"steps of {exact(1000 * options['step'])} ms. In each subject, over all conditions, a "
         "target's past and then its sources were chosen greedily under maximum statistics and "
         f"pruned ({options['surrogates']} trial-shuffled surrogates, level 0.05)."
     )
-    if options["estimator"] == "ksg":
+    if options["estimator"] != "gaussian":
         yield "Each source also had to beat as many local permutations (Runge, 2018)."
     yield (
         "The links that most subjects chose, or more than by chance (binomial test, Bonferroni's "
@@ -106,4 +112,5 @@ def methods(results: Results) -> Sentences:
             "A link had to pass that binomial test, and to exceed its surrogates by sign flips "
             "over subjects, with Bonferroni's correction over the chosen links and conditions."
         )
+    yield from parts_sentences(results, "network")
     yield from control_sentences(results, "network", "multivariate transfer entropy")

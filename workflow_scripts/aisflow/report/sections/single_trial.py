@@ -2,13 +2,13 @@
 
 from functools import partial
 
-from aisflow.report.blocks import Blocks, Finding, Fold, Picture, Sentences, Text
+from aisflow.report.blocks import Blocks, Fold, Picture, Sentences, Text
 from aisflow.report.drawing import charts
-from aisflow.report.findings import SAME_SAMPLES, STARS, bonferroni_level, grid, starred, verdict
+from aisflow.report.findings import STARS, bonferroni_level, grid, starred, verdict
 from aisflow.report.maps import region_title
 from aisflow.report.results import Results
 from aisflow.report.tables import stored
-from aisflow.report.wording import number
+from aisflow.report.wording import count, number
 
 
 def section(results: Results) -> Blocks:
@@ -17,24 +17,21 @@ def section(results: Results) -> Blocks:
         results,
         name,
         "Single trials",
-        "Single-trial AIS correlates with band power in {} pairs of region and band",
+        "Single-trial AIS follows band power more than in linear surrogates in {} pairs of "
+        "region and band",
         lambda row: (
-            f"{row.band} at {row.region} ({row.n_significant} of {row.n_subjects} subjects)"
+            f"{row.band} at {row.region} (ρ = {number(row.rho)}, against {number(row.surrogate)})"
         ),
     )
     tests, subjects = results.table(name), results.table("single_trial/subjects")
-    if "detected" in tests:
-        yield Finding(
-            "Single trials, linear control",
-            f"{tests['detected'].sum()} of {len(tests)} correlations pass the paper's test, and "
-            f"{tests['significant'].sum()} of those are stronger than in linear surrogates. The "
-            f"median |ρ| is {number(tests['rho'].abs().median())}, and "
-            f"{number(tests['surrogate'].abs().median())} in the surrogates.",
+    if len(tests):
+        yield Text(
+            "AIS and power come from the same samples, so they also correlate in stationary noise "
+            f"with a spectral peak. {tests['detected'].sum()} of {len(tests)} correlations pass "
+            f"the paper's test, and {tests['significant'].sum()} of those are stronger than in "
+            f"linear surrogates. The median |ρ| is {number(tests['rho'].abs().median())}, and "
+            f"{number(tests['surrogate'].abs().median())} in the surrogates."
         )
-    else:
-        noise = "they also correlate in stationary noise with a spectral peak"
-        caveat = SAME_SAMPLES.format(noise, "storage changes from trial to trial")
-        yield Text(f"{caveat} `ais.surrogates` tests against such noise.")
     if len(subjects):
         rows, note = (tests, STARS) if len(tests) else (subjects, "A star marks significance.")
         medians = {"": starred(rows, "region", "band", "rho")}
@@ -53,7 +50,7 @@ def section(results: Results) -> Blocks:
         yield Picture(["single_trial"], caption, partial(charts.dots, tables, "AIS (nats)"))
     if len(tests):
         caption = "Binomial tests of the number of subjects with a significant correlation."
-        columns = "region band n_subjects n_significant rho p p_corrected"
+        columns = "region band n_subjects n_detected n_significant rho p p_corrected"
         columns += " detected surrogate excess p_excess significant"
         yield Fold("All tests", [stored(results, name, caption, columns)])
 
@@ -68,8 +65,8 @@ def methods(results: Results) -> Sentences:
             "was tested by a binomial test."
         )
         yield bonferroni_level(results)
-        if "excess" in results.table("single_trial/correlations"):
-            yield (
-                "A correlation also had to be stronger than in linear surrogates of each "
-                "condition, by sign flips over subjects with correction by the largest t."
-            )
+        surrogates = count(results.settings["single_trial"]["surrogates"], "linear surrogate")
+        yield (
+            f"A correlation also had to be stronger than in {surrogates} of each condition, by "
+            "sign flips over subjects with correction by the largest t."
+        )

@@ -14,11 +14,14 @@ from aisflow.report.links import (
     LINK_VERDICT,
     WAVEFORM,
     arrow,
+    contrast_of_link,
     control_sentences,
     diagram,
-    direction,
+    estimator_of,
     limits,
     link_findings,
+    part_of,
+    parts_sentences,
 )
 from aisflow.report.maps import region_names, region_title
 from aisflow.report.results import Results
@@ -39,7 +42,9 @@ def section(results: Results) -> Blocks:
         "transfer/links",
         _LABEL,
         "Transfer entropy is significant in {} tests of a link and condition",
-        lambda row: f"{arrow(results, row)} ({row.condition}, {number(1000 * row.delay)} ms)",
+        lambda row: (
+            f"{arrow(results, row)} ({row.condition}, {number(1000 * row.delay)} ms{part_of(row)})"
+        ),
         links,
     )
     yield from link_findings(
@@ -47,7 +52,7 @@ def section(results: Results) -> Blocks:
         "transfer/contrasts",
         _LABEL,
         "The contrast of transfer entropy is significant in {} links",
-        lambda row: f"{arrow(results, row)} ({direction(results, row.contrast, row.difference)})",
+        partial(contrast_of_link, results),
         contrasts,
     )
     is_ksg = results.settings["transfer"]["estimator"] == "ksg"
@@ -63,8 +68,8 @@ def section(results: Results) -> Blocks:
         yield _excess(results, subjects, links)
     if len(links):
         caption = "Links against their surrogates and against time reversal."
-        columns = f"condition source target delay te excess correlation t {LINK_VERDICT}"
-        differences = f"contrast source target difference t f {CONTRAST_VERDICT}"
+        columns = f"condition source target delay te part excess correlation t {LINK_VERDICT}"
+        differences = f"contrast source target part difference t f {CONTRAST_VERDICT}"
         shown = [
             stored(results, "transfer/links", caption, columns),
             stored(results, "transfer/contrasts", "Contrasts of the links.", differences),
@@ -94,9 +99,7 @@ def _excess(results: Results, subjects: pd.DataFrame, links: pd.DataFrame) -> Pi
 def methods(results: Results) -> Sentences:
     if results.filled("transfer/subjects"):
         options = results.settings["transfer"]
-        estimator = "a linear Gaussian estimator"
-        if options["estimator"] == "ksg":
-            estimator = "a nearest-neighbour estimator (Kraskov et al., 2004)"
+        estimator = estimator_of(results, "transfer")
         surrogates = count(options["surrogates"], "trial-shuffled surrogate")
         delays = [1000 * delay for delay in options["delays"]]
         delay = f"a delay of {exact(delays[0])} ms"
@@ -118,4 +121,5 @@ def methods(results: Results) -> Sentences:
                 "The excess over the surrogates was tested over subjects by sign flips, with "
                 "Bonferroni's correction over links and conditions."
             )
+    yield from parts_sentences(results, "transfer")
     yield from control_sentences(results, "transfer", "transfer entropy")
