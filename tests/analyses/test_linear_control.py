@@ -65,7 +65,7 @@ def test_unequal_trial_power_gives_no_excess(process):
     def unequal(rng):
         return process(rng) * rng.lognormal(0, 0.7, (20, 1))
 
-    table = storage(simulated(unequal, 10), {"dim": 4, "tau": 1}, surrogates=2)
+    table = storage(simulated(unequal, 15), {"dim": 4, "tau": 1}, surrogates=2)
     assert abs(table["excess"].mean()) < 3 * table["excess"].sem() < 0.03
 
 

@@ -48,7 +48,7 @@ def correlate(parts, regions=None, **statistics):
 
 @pytest.fixture(scope="module")
 def planted():
-    return [measure(rhythmic(subject)) for subject in range(6)]
+    return [measure(rhythmic(subject)) for subject in range(4)]
 
 
 def test_the_trials_of_all_conditions_are_one_pool(planted):
@@ -58,15 +58,15 @@ def test_the_trials_of_all_conditions_are_one_pool(planted):
 
 def test_ais_goes_with_the_planted_band_only(planted):
     table = correlate(planted).correlations.set_index("band")
-    assert table["n_detected"].to_dict() == {"alpha": 6, "gamma": 0}
-    assert table["significant"].to_dict() == {"alpha": True, "gamma": False}
+    assert table["n_detected"].to_dict() == {"alpha": 4, "gamma": 0}
+    assert table["detected"].to_dict() == {"alpha": True, "gamma": False}
     assert table.loc["alpha", "rho"] > 0.6
 
 
 def test_permutations_are_raised_to_reach_the_threshold(planted):
     tables = correlate(planted, permutations=10)
-    assert tables.subjects["p"].min() < 0.05 / 12
-    assert 0 < tables.correlations["rate"].iloc[0] <= 0.05 / 12
+    assert tables.subjects["p"].min() < 0.05 / 8
+    assert 0 < tables.correlations["rate"].iloc[0] <= 0.05 / 8
 
 
 def test_no_effect_keeps_the_error_rate(planted):

@@ -21,7 +21,7 @@ def first_calls():
 
     steps = {"import the estimators": time.process_time() - start}
     for name, call in {
-        "first KSG AIS": partial(storage.ais, X[0]),
+        "first AIS": partial(storage.ais, X[0]),
         "then dims 1 to 10": lambda: [storage.ais(X[0], dim) for dim in range(1, 11)],
         "then kernel AIS": partial(storage.ais, X[0], estimator="kernel"),
         "then transfer entropy": partial(transfer.transfer_entropy, Y[0], X[0]),

@@ -69,7 +69,7 @@ def other_inputs(eeg):
         # Jittered here, so that both see the same broken ties.
         x = signal + 1e-8 * signal.std() * np.random.default_rng(1).standard_normal(signal.shape)
         result = race(
-            partial(ais, x, dim, tau, theiler=theiler, noise=0),
+            partial(ais, x, dim, tau, estimator="ksg", theiler=theiler, noise=0),
             partial(by_scipy, x, dim, tau, theiler),
         )
         (seconds, peer_seconds), value, expected = result.seconds, result.value, result.peer_value
@@ -93,7 +93,7 @@ def cost_of_ragwitz(eeg):
     for name, conditions in sources.items():
         search = partial(choose_embedding, conditions)
         chosen = search()
-        estimates = [partial(ais, x, chosen.dim, chosen.tau) for x in conditions]
+        estimates = [partial(ais, x, chosen.dim, chosen.tau, estimator="ksg") for x in conditions]
         rounds = [[timed(call)[1] for call in (search, *estimates)] for _ in range(9)]
         cost, *each = np.median(rounds, axis=0)
         served = sum(each)

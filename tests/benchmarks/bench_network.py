@@ -22,7 +22,9 @@ TARGET, MAX_LAG, SURROGATES, LEAST = 3, 5, 50, 50
 
 
 def by_aisflow(x):
-    selection = Selection([Lagged(list(x.swapaxes(0, 1)), MAX_LAG)], TARGET, SURROGATES, 0.05)
+    selection = Selection(
+        [Lagged(list(x.swapaxes(0, 1)), MAX_LAG, "ksg")], TARGET, SURROGATES, 0.05
+    )
     lags = range(1, MAX_LAG + 1)
     return sorted(map(tuple, find_parents(selection, lags, lags).sources))
 

@@ -13,13 +13,13 @@ AGREEMENT = 1e-6
 # name: our call, the peers' method, its input, and the least ratio to each peer
 ESTIMATES = {
     "KSG AIS, `meg_paper`, dim 4, tau 3": (
-        partial(ais, X, 4, 3),
+        partial(ais, X, 4, 3, estimator="ksg"),
         "ksg",
         partial(peers.storage_blocks, X, 4, 3),
         {"SciPy": 28, "JIDT": 60},
     ),
     "TE, `meg_paper`, dim 4, tau 3, Faes": (
-        partial(transfer_entropy, Y, X, 4, 3, 10, faes=True),
+        partial(transfer_entropy, Y, X, 4, 3, 10, faes=True, estimator="ksg"),
         "conditional",
         partial(peers.transfer_blocks, Y, X, 4, 3, 10),
         {"SciPy": 25, "JIDT": 60},

@@ -45,7 +45,7 @@ def counted(estimate):
 def main():
     table = Table("dim", "grid distances", "exact distances", "cycles", "cycles at the limit")
     for dim in (3, 4, 6, 10):
-        estimate, points = partial(ais, X, dim, 3), X[:, 3 * dim - 2 :].size
+        estimate, points = partial(ais, X, dim, 3, estimator="ksg"), X[:, 3 * dim - 2 :].size
         work = counted(estimate) / points
         on_grid, cycles = work[PAIRS] * LANES, timed(estimate, 9)[1] * hertz() / points
         figures = on_grid, work[EXACT_PAIRS], cycles, on_grid * (dim + 1) * CYCLES_PER_COLUMN

@@ -102,7 +102,7 @@ def main():
         print(f"| {name} | {' | '.join(f'{value:.3f}' for value in (truth, *means))} |", flush=True)
     failed = False
     for name, (truth, estimate), allowed in grid() if parser.parse_args().grid else ():
-        mean, error = mean_of(estimate, 40)
+        mean, error = mean_of(estimate, 60)
         failed |= (is_off := abs(mean - truth) > allowed)
         print(
             f"{name}: {truth:.3f}, off by {mean - truth:.3f} ± {error:.3f}{' OFF' * int(is_off)}",

@@ -22,7 +22,7 @@ MAX_LAG, SURROGATES, ALPHA = 5, 200, 0.05
 def pairwise(x, seed):
     """Each source alone beside the target's past, at its best lag, with FDR over the links."""
     data, lags, found = (
-        Lagged(list(x.swapaxes(0, 1)), MAX_LAG, seed=seed),
+        Lagged(list(x.swapaxes(0, 1)), MAX_LAG, "ksg", seed=seed),
         range(1, MAX_LAG + 1),
         {},
     )
@@ -43,6 +43,7 @@ def multivariate(x, seed, estimator):
 def one_seed(seed):
     x = five_nodes(seed)
     return {
+        "`network`": multivariate(x, seed, "residual"),
         "`network`, KSG": multivariate(x, seed, "ksg"),
         "`network`, Gaussian": multivariate(x, seed, "gaussian"),
         "pairwise, KSG": pairwise(x, seed),

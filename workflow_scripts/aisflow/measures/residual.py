@@ -20,6 +20,10 @@ from aisflow.measures.thinning import Thinned
 # Where so many nats are not linear, KSG may resolve the columns as they are better than the errors.
 # Either way it errs by missing structure, so the larger estimate is the nearer one.
 _FAR_FROM_LINEAR = 0.1
+# A fit that explains chance leaves its errors too independent, which KSG reads as below zero. That
+# takes back about half of the overfit, as measured on Gaussian signals from dim 2 to 10.
+_SHARE_LEFT = 0.5
+_FEWEST_BLOCKS = 12
 
 
 class Prediction:
@@ -63,6 +67,7 @@ class Prediction:
             gain += (
                 entropy - _entropy(error) + next(points.conditionals(error, [sources], self.basis))
             )
+            gain -= _SHARE_LEFT * _overfit(error, sources, points.n_trials)
             after = points.mutual(error, self.basis)
             # Where neither error depends on what is given, the difference would only add scatter.
             if max(before, after) > 4 * points.scatter:
@@ -99,6 +104,13 @@ class Prediction:
 
     def _is_far_from_linear(self, dependence: float) -> bool:
         return dependence > max(_FAR_FROM_LINEAR, 4 * self.points.scatter)
+
+
+def _overfit(error: Floats, sources: Floats, n_trials: int) -> float:
+    """Return the nats that whitened sources gain by chance, from their scatter between trials."""
+    n_blocks = min(n_trials * -(-_FEWEST_BLOCKS // n_trials), error.size)
+    starts = np.arange(n_blocks) * error.size // n_blocks
+    return float(np.square(np.add.reduceat(sources * error, starts, axis=1) / error.size).sum() / 2)
 
 
 def _entropy(values: Floats) -> float:

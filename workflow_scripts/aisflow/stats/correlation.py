@@ -42,11 +42,17 @@ def permuted_spearman(
     return rho, np.where(np.isnan(rho), np.nan, (as_extreme + 1) / (n_permutations + 1))
 
 
-def chance_spread(strata: ArrayLike) -> float:
-    """Return the SD of `permuted_spearman`'s rho without a correlation, which is its largest."""
+def fisher_spread(strata: ArrayLike) -> float:
+    """Return the SD of arctanh of `permuted_spearman`'s rho (Fieller et al. 1957)."""
     sizes = np.unique(np.asarray(strata), return_counts=True)[1]
     # The median of one or two is their mean; that of more scatters by up to π / 2 as much.
-    return float(np.sqrt(np.mean(1 / (sizes - 1)) / len(sizes) * (np.pi / 2) ** (len(sizes) > 2)))
+    return float(
+        np.sqrt(
+            np.mean(1.06 / np.maximum(sizes - 3, 0.25))
+            / len(sizes)
+            * (np.pi / 2) ** (len(sizes) > 2)
+        )
+    )
 
 
 def t_map_correlation(

@@ -20,7 +20,7 @@ from aisflow.analyses.single_trial.subject import (
     TrialValues,
 )
 from aisflow.seeds import derive_seed
-from aisflow.stats.correlation import chance_spread, permuted_spearman
+from aisflow.stats.correlation import fisher_spread, permuted_spearman
 from aisflow.stats.permutation import bonferroni
 from aisflow.stats.prevalence import attained_level, prevalence_p
 
@@ -85,8 +85,8 @@ def correlate_trials(
         )
         null = trials.groupby("band")["surrogate"].first()[wide.columns].to_numpy()
         # The surrogates' mean has an error of its own.
-        spread = chance_spread(strata) * np.sqrt(1 + 1 / single_trial["surrogates"])
-        p_excess = 2 * ndtr(-np.abs(rho - null) / spread)
+        spread = fisher_spread(strata) * np.sqrt(1 + 1 / single_trial["surrogates"])
+        p_excess = 2 * ndtr(-np.abs(_fisher(rho) - _fisher(null)) / spread)
         found = {"band": wide.columns, "rho": rho, "p": p, "surrogate": null, "p_excess": p_excess}
         labels = {"subject": subject, "region": region, "n_trials": len(wide)}
         table = pd.DataFrame(labels | found).assign(excess=rho - null, detected=p <= limit)
@@ -132,6 +132,10 @@ def _over_subjects(
     table["significant"] = _is_stronger(table, alpha)
     warnings = out_of_reach("Single trials against linear surrogates", result.smallest_p, 1, alpha)
     return tidy(table, _CORRELATIONS, warnings=warnings)
+
+
+def _fisher(rho: np.ndarray) -> np.ndarray:
+    return np.arctanh(np.clip(rho, -0.999, 0.999))
 
 
 def _is_stronger(tests: pd.DataFrame, level: float) -> pd.Series:
