@@ -71,7 +71,7 @@ def main():
         ("MI", peers.Jidt.ksg, 2),
         ("conditional MI", peers.Jidt.conditional, 3),
     ]:
-        ours = partial(mutual_information, *blocks[:used], noise=0)
+        ours = partial(mutual_information, *blocks[:used], estimator="ksg", noise=0)
         result = race(ours, partial(peer, *blocks[:used]))
         times = (f"{seconds:.3g}" for seconds in result.seconds[::-1])
         values = f"{result.value:.10f}", f"{result.peer_value:.10f}"

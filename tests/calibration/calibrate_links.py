@@ -83,6 +83,7 @@ def case(measure, table, scenario, link=None, **options):
         significant = findings(ANALYSES[measure], scenario, seed)[measure, table]
         return link in significant if link else bool(significant)
 
+    options.setdefault("studies", 100 if measure == "residual" else 200)
     described = f"{scenario}: the link from x to y" if link == "xy" else scenario
     return Case(f"{LABELS[measure]}, {table}", described, study, **options)
 
@@ -95,8 +96,8 @@ def cases_of(measure):
     if measure == "pdc":
         yield links(CHAIN, "yx", limit="a noisy relay cannot be conditioned away", studies=20)
     if measure == "residual":
-        yield from (links(scenario, studies=100) for scenario in (BURSTS, ENVELOPE))
-        yield links(FOLLOWER, "xy", studies=100)
+        yield from map(links, [BURSTS, ENVELOPE])
+        yield links(FOLLOWER, "xy")
         yield links(SQUARED, "yx", planted=True, studies=20)
     if measure == "ksg":
         yield links(BURSTS, limit="to KSG, such a source has a direction in time", studies=20)
