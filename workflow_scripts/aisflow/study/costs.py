@@ -24,7 +24,7 @@ def _simulate(work: Workload) -> Cost:
 def _clean(work: Workload) -> Cost:
     size, seconds, memory = work.size, 2.2 + 0.11 * work.sensors + 0.01 * work.recorded, 0.0
     passes = sum(bool(work.config["cleaning"].get(step)) for step in ("line_noise", "outliers"))
-    seconds += passes * (0.06 * work.sensors + 0.01 * work.recorded)
+    seconds += passes * (0.025 * work.sensors + 0.005 * work.recorded)
     if ica := work.config["cleaning"].get("ica"):
         components = min(ica["components"], size.channels)
         available = 100 * size.trials * (work.seconds_per_trial + 1.5)
