@@ -27,8 +27,9 @@ rule contrast:
     resources:
         **resources("contrast"),
     params:
-        method=2,
+        method=3,
         reading=lambda wildcards: wiring.contrasts[wildcards.folder],
+        inverse=study.config.get("source", {}).get("method"),
         settings=study.settings("space", "statistics", "seed"),
     script:
         "../workflow_scripts/contrasts/group.py"

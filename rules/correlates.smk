@@ -41,7 +41,7 @@ rule correlates:
     resources:
         **resources("correlates"),
     params:
-        method=2,
+        method=3,
         settings=study.settings("statistics.alpha", "statistics.permutations", "seed"),
     script:
         "../workflow_scripts/correlates/group.py"

@@ -18,7 +18,7 @@ rule reaction_time:
     resources:
         **resources("reaction_time"),
     params:
-        method=2,
+        method=3,
         settings=study.settings("reaction_time", "contrasts", "statistics.alpha", "seed"),
     script:
         "../workflow_scripts/reaction_time/group.py"

@@ -19,9 +19,10 @@ rule regions:
     resources:
         **resources("regions"),
     params:
-        method=2,
+        method=3,
         subjects=lambda wildcards: list(study.subjects),
         reading=wiring.contrasts.get(REGIONS_FROM),
+        inverse=study.config.get("source", {}).get("method"),
         settings=study.settings(
             "regions",
             "space",

@@ -114,7 +114,7 @@ rule sources:
     resources:
         **resources("sources"),
     params:
-        method=3,
+        method=4,
         atlas=stamps(*study.config.get("atlas", {}).values()),
         settings=study.settings("space", "atlas"),
     script:

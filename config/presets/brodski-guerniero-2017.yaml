@@ -35,13 +35,11 @@ contrasts:
   face_vs_house: {conditions: [face, house]}
 statistics: {correction: cluster, cluster_p: 0.01, alpha: 0.05, permutations: 5000}
 
-# As in the paper, the regions are the contrast's peaks. That makes later comparisons of face with
-# house circular, and they are marked so. To avoid it add `leave_one_out: true`, or write instead:
+# As in the paper, the regions are the contrast's peaks; here those of the effect's size, as peaks
+# of t can lie in leakage. That makes later comparisons of face with house circular: they are
+# descriptive, and never significant. To test them, write instead:
 #   regions: {coordinates: {NAME: [x, y, z]}}   # MNI mm, chosen beforehand
-regions:
-  contrast: face_vs_house
-  most: 5
-  by: difference # the paper took peaks of t, which can lie in leakage
+regions: {contrast: face_vs_house, most: 5}
 
 behaviour: {by: stimulus}
 

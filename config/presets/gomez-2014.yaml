@@ -41,7 +41,7 @@ time_frequency:
 power:
   gamma: {band: [60, 120], window: [0.075, 0.375], baseline: [-0.35, -0.05], regularisation: 0.05}
 statistics: {correction: cluster, alpha: 0.05, permutations: 5000}
-regions: {localiser: gamma, most: 12, by: difference} # peaks of t can lie in leakage
+regions: {localiser: gamma, most: 12} # peaks of the change in power; those of t can lie in leakage
 
 # The paper's test is `variance: equal`: Student's t with the subjects regrouped. It finds false effects
 # if the smaller group varies more, so the preset has `unequal`.

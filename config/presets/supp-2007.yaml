@@ -37,14 +37,13 @@ induced:
   cycles: 7
   burg: {order: 15, length: 0.15, step: 0.05} # the order suits the paper's 512 Hz
 
-# As in the paper, the regions are the peaks of the induced-power contrast. That makes it circular
-# to compare the conditions' links, and they are marked so. To avoid it add `leave_one_out: true`,
-# or write instead:
+# As in the paper, the regions are the peaks of the induced-power contrast; here those of the added
+# power, as peaks of t lie centimetres from their sources. That makes it circular to compare the
+# conditions' links: the result is descriptive, and never significant. To test it, write instead:
 #   regions: {coordinates: {NAME: [x, y, z]}}   # MNI mm, chosen beforehand
 regions:
   contrast: familiar_vs_unfamiliar
   map: induced
-  by: power # peaks of t or of decibels lie centimetres from their sources
   most: 4
   separation: 40 # mm; nearer peaks of so smooth a map carry nearly the same signal
   radius: 10 # mm

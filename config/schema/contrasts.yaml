@@ -85,8 +85,8 @@ properties:
       variance_smoothing:
         $ref: positive
         description: >-
-          Seek peaks and regions in a t whose variance is smoothed over this many mm (FWHM). It
-          changes no p.
+          Also give a t whose variance is smoothed over this many mm (FWHM), which `regions.by: t`
+          then uses. It changes no p.
       alpha: {$ref: probability, description: "The two-sided level, or FDR's q.", default: 0.05}
       cluster_p:
         $ref: probability

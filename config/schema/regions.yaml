@@ -29,7 +29,9 @@ properties:
         type: string
         refers: power
       leave_one_out:
-        description: Place each subject's regions by the contrast of all other subjects.
+        description: >-
+          Place each subject's regions by the contrast of all other subjects. That lessens the bias of an effect's
+          size, but tests of that contrast stay circular.
         type: boolean
         default: false
       most:
@@ -40,12 +42,12 @@ properties:
         default: 12
       by:
         description: >-
-          Take the peaks of the statistic (`t`), or of the mean `difference` among the significant sources. Weak but
-          steady leakage can have a higher t than its origin. With `map: induced`, `power` takes the
-          mean difference in power less its baseline, which eLORETA places better than decibels.
+          What the peaks are sought in. `effect` gives those of the contrast's own table. `difference` is the mean
+          difference in the map's unit and, with `map: induced`, `power` that in power less its baseline. Peaks of the
+          statistic (`t`) can lie centimetres from their source, in weak but steady leakage.
         type: string
-        enum: [t, difference, power]
-        default: t
+        enum: [effect, t, difference, power]
+        default: effect
       separation:
         description: Pass over a peak that lies within this many mm of a stronger region.
         type: number

@@ -45,6 +45,15 @@ def test_memory_raises_slow_power_and_the_decay_time_with_ais(measures):
     assert not tables.correlations.attrs["warnings"]
 
 
+def test_regions_chosen_by_how_subjects_differ_give_descriptive_correlations(measures):
+    regions = regions_table(10, "0", chosen_by=["ill", "well"])
+    regions["chosen_between_subjects"] = True
+    ais = tidy_map(np.repeat(STORAGE, 2).reshape(-1, 2, 1), "ais")
+    table = correlate_subjects(measures, ais, regions, statistics=STATISTICS, seed=0).correlations
+    assert table["circular"].all()
+    assert not table["significant"].any()
+
+
 def test_no_effect_keeps_the_error_rate(measures):
     rng, act = np.random.default_rng(1), measures.query("measure == 'act'")
     results = stack(correlate(act, rng.normal(size=10)).correlations for _ in range(60))

@@ -42,8 +42,16 @@ def test_finds_the_sign_of_the_reaction_time_correlation_despite_an_outlier():
     assert table["significant"].to_dict() == {"y": False, "x": True}
     assert table.loc["x", "high"] < -0.7
     assert set(table["confidence"]) == {0.975}
-    assert table["circular"].all()
+    assert not table["circular"].any()
     assert tables.subjects.query("subject == '0'")["outlier"].all()
+
+
+def test_regions_chosen_by_how_subjects_differ_give_a_descriptive_correlation():
+    regions = regions_table(20, "x", chosen_by=["ill", "well"])
+    regions["chosen_between_subjects"] = True
+    [row] = correlate(20, regions).correlations.itertuples()
+    assert row.high < -0.7
+    assert (row.circular, row.significant) == (True, False)
 
 
 def test_few_subjects_or_no_region_give_no_correlation():

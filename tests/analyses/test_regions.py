@@ -5,19 +5,35 @@ from scipy import stats
 
 from aisflow import store
 from aisflow.analyses.regions.group import choose_regions
-from aisflow.analyses.regions.lookup import is_circular, region_signals
+from aisflow.analyses.regions.lookup import is_circular, is_circular_over_subjects, region_signals
 from aisflow.errors import StudyError
 from support.planted_maps import BETWEEN, PAIRED, POINTS, SOURCES, UP, planted_map, regions_for, run
+from support.regions import assert_empty
 from support.signals import make_signals
 
 
-def test_regions_at_peaks_make_that_contrast_circular():
+@pytest.mark.parametrize("leave_one_out", [False, True])
+def test_a_contrast_in_regions_that_it_chose_is_descriptive(leave_one_out):
     source_map = planted_map()[0]
-    regions = regions_for(source_map, contrast="x")
-    assert set(regions["source"]) == {"s4", "s49"}
+    regions = regions_for(source_map, contrast="x", leave_one_out=leave_one_out)
+    assert set(regions["region"]) == {"s4", "s49"}
     assert is_circular(regions, {"conditions": ["b", "a"]})
     assert not is_circular(regions, BETWEEN)
-    assert run(source_map, regions, correction="fdr").sources["circular"].all()
+    for correction in ("fdr", "cluster"):
+        tables = run(source_map, regions, correction=correction)
+        assert tables.sources["circular"].all()
+        assert (tables.sources["difference"].abs() > 4).all()
+        assert not tables.sources["significant"].any()
+        assert_empty(tables.clusters, "Circular")
+        assert_empty(tables.peaks, "Circular")
+    given = run(source_map, regions_for(names=["s4", "s49"]), correction="fdr").sources
+    assert given["significant"].all()
+
+
+@pytest.mark.parametrize(("contrast", "circular"), [(PAIRED, False), (BETWEEN, True)])
+def test_only_a_choice_between_subjects_biases_a_correlation(tmp_path, contrast, circular):
+    store.write_table(regions_for(planted_map(contrast)[0], contrast="x"), tmp_path / "regions")
+    assert is_circular_over_subjects(store.read_table(tmp_path / "regions")) == circular
 
 
 def test_peaks_near_a_stronger_region_are_passed_over():
@@ -46,9 +62,9 @@ def test_peaks_of_the_difference_pass_over_steady_leakage(leave_one_out):
                 "source"
             ]
         )
-        for by in ("t", "difference")
+        for by in ("t", "difference", "effect")
     }
-    assert chosen == {"t": {"s5"}, "difference": {"s4"}}
+    assert chosen == {"t": {"s5"}, "difference": {"s4"}, "effect": {"s4"}}
 
 
 @pytest.mark.parametrize("leave_one_out", [False, True])
@@ -67,8 +83,7 @@ def test_peaks_of_power_pass_over_a_quiet_place_that_gains_more_decibels(leave_o
 
 def test_left_out_subjects_do_not_place_their_own_regions():
     source_map, values = planted_map(effect=3)
-    regions = regions_for(source_map, contrast="x", leave_one_out=True)
-    assert not is_circular(regions, PAIRED)
+    regions = regions_for(source_map, contrast="x", by="t", leave_one_out=True)
     assert regions["source"].nunique() > 2
     near = np.abs(POINTS - POINTS[UP]).sum(axis=1) <= 30
     for left_out, (_, own) in enumerate(regions.groupby("subject")):
@@ -114,9 +129,9 @@ def test_a_smoothed_variance_moves_the_peak_from_steady_leakage_and_changes_no_p
         100 * gain * (values["source"] == "s4") + 30 * (values["source"] == "s5")
     )
     plain, smoothed = run(source_map), run(source_map, variance_smoothing=30)
-    assert [tables.clusters["peak_source"][0] for tables in (plain, smoothed)] == ["s5", "s4"]
+    assert [smoothed.sources[name].idxmax() for name in ("t", "smoothed_t")] == [5, 4]
     pd.testing.assert_series_equal(plain.sources["p_corrected"], smoothed.sources["p_corrected"])
-    chosen = {"contrast": "x", "most": 1, "leave_one_out": leave_one_out}
+    chosen = {"contrast": "x", "most": 1, "by": "t", "leave_one_out": leave_one_out}
     regions = regions_for(source_map, statistics={"variance_smoothing": 30}, **chosen)
     assert set(regions["source"]) == {"s4"}
 

@@ -10,11 +10,15 @@ from matplotlib.collections import EllipseCollection
 
 from aisflow import store
 from aisflow.analyses.contrasts.maps import MapData, contrast_map
+from aisflow.analyses.shared.anatomy import described, in_words
 from aisflow.report import contents
 from aisflow.report.blocks import Finding, Picture
+from aisflow.report.contrasts import MapContrast
 from aisflow.report.drawing.maps import Layer, draw_maps, form_of
+from aisflow.report.findings import verdict
 from aisflow.report.page import write_report
 from aisflow.study.maps import Map
+from aisflow.study.plans.ais import AIS
 from support.finished import Page, cap, finished_study, grid, placed
 
 
@@ -134,9 +138,49 @@ def test_a_map_with_a_further_axis_needs_only_its_description(tmp_path, within):
     blocks = list(contents.sections(results)["Contrasts"](results))
     [finding] = [block.text for block in blocks if isinstance(block, Finding)]
     assert f"Speed is higher in a than in b in 1 cluster covering {len(found)} of" in finding
-    assert f"at {tested.peaks['source'][0]}, {tested.peaks['time'][0]} s;" in finding
+    assert f"at {tested.peaks['source'][0]}, {tested.peaks['time'][0]} s: " in finding
     drawn = [block.name[-1] for block in blocks if isinstance(block, Picture) and block.draw()]
     assert drawn == ["map", "time", "peaks", "mean"]
+
+
+def test_a_finding_names_its_peaks_and_not_the_reach_of_its_cluster(tmp_path):
+    results = finished_study(tmp_path, grid(), dict.fromkeys("1234567"), space="source")
+    finding = first_finding(results)
+    [peak] = results.table("contrasts/first/peaks").itertuples()
+    assert f"The effect peaks at {described(peak)} ({peak.source}): " in finding.text
+    others = results.table("contrasts/first/sources").query("significant and label != @peak.label")
+    assert len(others)
+    assert not any(in_words(label) in finding.text for label in others["label"])
+
+
+def test_a_circular_result_reads_neither_as_a_finding_nor_as_no_effect(tmp_path, monkeypatch):
+    monkeypatch.setattr("aisflow.analyses.contrasts.maps.is_circular", lambda *_: True)
+    results = finished_study(
+        tmp_path,
+        grid(),
+        dict.fromkeys("1234567"),
+        space="source",
+        regions={"names": ["s0", "s20"]},
+        contrasts={"first": {"conditions": ["a", "b"], "within": "regions"}},
+    )
+    table = "contrasts/first/sources"
+    for finding in first_finding(results), verdict(results, table, "", "It differs in {}", str):
+        assert (finding.circular, finding.significant) == (True, False)
+        assert finding.text.startswith("Descriptive only")
+        assert not any(word in finding.text for word in ("significant", "p =", "none", "higher"))
+    assert write_report(results, tmp_path / "report.html") == []
+    report = Page((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert "nats at s0" in report["findings"]
+    assert "descriptive and never significant" in report["warnings"]
+    assert "Nothing here is" not in report["active-information-storage"]
+
+
+def first_finding(results):
+    return next(
+        block
+        for block in MapContrast(results, "contrasts/first", AIS).blocks()
+        if isinstance(block, Finding)
+    )
 
 
 def test_one_subject_without_positions(tmp_path):

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from aisflow.analyses.regions.group import areas_of
-from aisflow.analyses.shared.anatomy import covered_areas, described, in_words
+from aisflow.analyses.shared.anatomy import described, in_words, peak_areas
 from aisflow.errors import StudyError
 from aisflow.sources.atlas import Atlas
 from aisflow.sources.grid import source_grid
@@ -15,12 +15,28 @@ def atlas():
     return Atlas.read()
 
 
-def test_known_places_get_their_names_and_the_cerebellum_is_far_from_any(atlas):
+def test_known_places_get_their_names(atlas):
     named = atlas.name(grid_of([(40, -52, -18), (-40, -22, 56), (0, -60, 35), (25, -70, -50)]))
     names = [described(place) for place in named.itertuples()]
     assert names[:3] == ["right fusiform", "left precentral", "midline precuneus"]
-    assert " mm from right " in names[3]
-    assert covered_areas(named.iloc[[0, 3]]) == ["right fusiform (1)", "no area (1)"]
+    assert names[3] == "right cerebellum"
+    assert peak_areas(named.iloc[[3, 0, 3]]) == "right cerebellum, right fusiform"
+
+
+def test_no_name_crosses_the_tentorium(atlas):
+    below = [(30, -60, -26), (-30, -45, -30), (15, -75, -22), (-45, -60, -30), (0, -60, -15)]
+    above = [(30, -60, -12), (-30, -45, -16), (15, -75, -8), (-45, -60, -15), (10, -60, 2)]
+    assert set(atlas.name(grid_of(below))["label"]) == {"cerebellum"}
+    assert "cerebellum" not in set(atlas.name(grid_of(above))["label"])
+
+
+def test_no_name_crosses_the_midline():
+    points, labels = np.array([(2, 0, 0), (-20, 0, 0)]), np.array(["Cuneus_R", "Cuneus_L"])
+    places = grid_of([(-3, 0, 0), (0, 0, 0)])
+    named = Atlas(points, labels, np.ones((2, 3))).name(places)
+    assert list(named["label"]) == ["Cuneus_L", "Cuneus_R"]
+    left, _ = Atlas(points[:1], labels[:1], np.ones((1, 3))).name(places).itertuples()
+    assert described(left) == "left hemisphere, which the atlas lacks"
 
 
 def test_the_report_parts_the_words_that_freesurfer_runs_together(atlas):
@@ -57,13 +73,22 @@ def write_atlas(folder, table="id\tlabel\n1\tback\n7\tfront\n", shape=(10, 10, 1
 
 
 def test_another_atlas_is_placed_by_its_affine(tmp_path):
-    named = Atlas.read(write_atlas(tmp_path)).name(grid_of([(19, -19, 9), (-6, 12, 8)]))
+    named = Atlas.read(write_atlas(tmp_path)).name(
+        grid_of([(19, -19, 9), (2, 12, 8), (25, -70, -50)])
+    )
     expected = {
-        "label": ["back", "front"],
-        "hemisphere": ["right", "left"],
-        "label_distance": [0, 20],
+        "label": ["back", "front", "cerebellum"],
+        "hemisphere": ["right"] * 3,
+        "label_distance": [0, 12, 0],
     }
     assert named[list(expected)].to_dict("list") == expected
+
+
+def test_an_atlas_with_a_cerebellum_of_its_own_keeps_it(tmp_path):
+    files = write_atlas(tmp_path, "id\tlabel\n1\tCrus I\n")
+    affine = nib.affines.from_matvec(2 * np.eye(3), [30, -76, -36])
+    nib.save(nib.Nifti1Image(np.ones((3, 3, 3), np.int16), affine), files["volume"])
+    assert set(Atlas.read(files).labels) == {"Crus I"}
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """From raw MEG to AIS maps: storage is found where it was planted, and nowhere if it was not."""
 
+import re
 import shutil
 
 import mne
@@ -8,12 +9,18 @@ import pandas as pd
 import pytest
 import yaml
 
+from aisflow import store
 from aisflow.analyses.ais.embedding import embed_subject
 from aisflow.analyses.ais.group import gather_ais
 from aisflow.analyses.ais.subject import estimate_shard
 from aisflow.analyses.contrasts.maps import MapData, contrast_map
+from aisflow.analyses.shared.anatomy import described
 from aisflow.geometry import XYZ
+from aisflow.report.blocks import Finding
+from aisflow.report.contrasts import MapContrast
+from aisflow.report.results import Results
 from aisflow.simulate import faces, processes, simulate_subject
+from aisflow.sources.atlas import Atlas
 from aisflow.study.plans.ais import AIS
 from aisflow.study.simulated import simulated_subjects
 from aisflow.study.subjects import Recording, Subject
@@ -56,7 +63,8 @@ def demo_contrast(folder, effect):
     table = gather_ais(pd.concat(rows), signals.sources, conditions=list(config["conditions"]))
     values = MapData(table, AIS, config["contrasts"]["face_vs_house"], {})
     options = {key: config[key] for key in ("space", "statistics", "seed")}
-    return signals.sources, contrast_map(values, signals.sources, None, **options)
+    grid = Atlas.read().name(signals.sources)
+    return grid, contrast_map(values, grid, None, **options)
 
 
 def test_the_demo_finds_each_planted_region_within_a_grid_step(tmp_path):
@@ -65,8 +73,17 @@ def test_the_demo_finds_each_planted_region_within_a_grid_step(tmp_path):
     largest = tables.sources.nlargest(len(PLACES), "difference")
     assert set(largest["source"]) == set(nearest["source"])
     assert largest["significant"].all()
-    for place in nearest[XYZ].to_numpy():
-        assert np.linalg.norm(tables.peaks[XYZ] - place, axis=1).min() <= STEP
+    assert (distances(tables.peaks[: len(PLACES)]).min(axis=0) <= STEP).all()
+
+    for name, table in vars(tables).items():
+        store.write_table(table, tmp_path / f"c/{name}.parquet", {"space": "source"})
+    reading = {"c": {"contrast": tables.sources.attrs["contrast"]}}
+    results = Results(tmp_path, [f"c/{name}" for name in vars(tables)], {}, {}, reading, [])
+    blocks = MapContrast(results, "c", AIS).blocks()
+    finding = next(block for block in blocks if isinstance(block, Finding))
+    named = re.findall(r"\((x[-+]\d+y[-+]\d+z[-+]\d+)\)", finding.text)
+    assert set(named[: len(PLACES)]) == set(nearest["source"])
+    assert all(described(place) in finding.text for place in nearest.itertuples())
 
 
 def test_the_demo_finds_nothing_where_nothing_is_planted(tmp_path):

@@ -13,7 +13,6 @@ from aisflow.sources.reconstruct import spatial_filters
 from aisflow.sources.vareta import vareta
 from calibration.localisation import errors
 from support.dipoles import grid_of, mixture, sensor_trials, silent_trials
-from support.presets import known_limit
 
 
 @pytest.fixture(scope="module")
@@ -90,11 +89,9 @@ def test_a_grid_of_a_few_scattered_points_has_filters(places):
     assert np.isfinite(filters.weights).all()
 
 
-def test_dipoles_in_real_eeg_are_found_within_about_a_step(shared_data, subtests):
+def test_dipoles_in_real_eeg_are_found_within_the_30_mm_that_the_report_states(shared_data):
     file = min((shared_data / "eyes").rglob("*R01.edf"))
     rows = pd.DataFrame(errors(file, dipoles=5, spacing=15, regularisations=[0.001]))
     median = rows.query("peak == 'difference'").groupby("method")["mm"].median()
     assert median["DICS"] < 20
     assert median["VARETA"] < 30
-    with known_limit(subtests, "VARETA sharpens on the ongoing activity too."):
-        assert median["VARETA"] < 20

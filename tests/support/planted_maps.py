@@ -34,11 +34,17 @@ def planted_map(contrast=PAIRED, subjects=12, effect=6.0, seed=0):
     return MapData(table, AIS, contrast, as_participants(groups)), values
 
 
-def run(source_map, regions=None, seed=0, **statistics):
+def run(source_map, regions=None, seed=0, inverse=None, **statistics):
     defaults = {"correction": "cluster", "alpha": 0.05, "cluster_p": 0.01, "coverage": 1}
     statistics = defaults | {"permutations": 999} | statistics
     return contrast_map(
-        source_map, SOURCES, regions, space="source", statistics=statistics, seed=seed
+        source_map,
+        SOURCES,
+        regions,
+        space="source",
+        statistics=statistics,
+        seed=seed,
+        inverse=inverse,
     )
 
 
@@ -48,7 +54,7 @@ def regions_for(source_map=None, statistics=None, **regions):
         source_map and run(source_map, **statistics or {}).sources,
         source_map,
         subjects=[f"{n:02d}" for n in range(12)],
-        regions={"most": 2, "radius": 0, "separation": 0, "by": "t", "leave_one_out": False}
+        regions={"most": 2, "radius": 0, "separation": 0, "by": "effect", "leave_one_out": False}
         | regions,
         space="source",
         statistics=statistics or {},

@@ -7,13 +7,10 @@ tests, corrections, levels and the choice of regions are the presets' own.
 import hashlib
 import json
 import os
-import shutil
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
-import pytest
 from scipy.spatial.distance import cdist
 
 from aisflow.simulate import faces, objects, pareidolia, patients
@@ -94,17 +91,6 @@ def version():
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest() + "\n"
 
 
-@contextmanager
-def known_limit(subtests, reason):
-    """A strict expected failure within a test, whose study is too slow to run for each claim."""
-    with subtests.test(reason):
-        try:
-            yield
-        except AssertionError:
-            pytest.xfail(reason)
-        pytest.fail(f"This limit is gone, so take it out of the tests and the manual: {reason}")
-
-
 @dataclass(frozen=True)
 class Run:
     name: str
@@ -115,22 +101,9 @@ class Run:
         """Run the study. Set PRESET_RUNS to a folder to keep it there, and to read it next time."""
         folder = Path(os.environ.get("PRESET_RUNS", root)) / f"{name}-effect-{effect}-seed-{seed}"
         flags = [] if effect else ["--omit-from", "report"]
-        return cls._finished(name, folder, preset_config(name, effect=effect, seed=seed), *flags)
-
-    def changed(self, *targets, **changes):
-        """Make these tables of the planted study again, in a copy with other settings."""
-        folder = Path(f"{self.results.parent}-changed")
-        if not folder.exists():
-            shutil.copytree(self.results, folder / "results")
-        config = merge(preset_config(self.name), changes)
-        return self._finished(
-            self.name, folder, config, *(f"{target}.parquet" for target in targets)
-        )
-
-    @classmethod
-    def _finished(cls, name, folder, config, *flags):
         folder.mkdir(parents=True, exist_ok=True)
         if not (folder / "finished").exists():
+            config = preset_config(name, effect=effect, seed=seed)
             snakemake(write_config(folder, **config), "--cores", 1, *flags)
             (folder / "finished").touch()
         return cls(name, folder / "results")
@@ -146,9 +119,16 @@ class Run:
         apart = cdist(table[["x", "y", "z"]], list(planted.values()))
         return pd.DataFrame(apart, table.index, list(planted))
 
+    def peaks(self, folder):
+        """Return each peak's nearest planted region, and the mm between them."""
+        return self._nearest(self(f"{folder}/peaks").set_index("source"))
+
     def regions(self):
         """Return each region's nearest planted one, and the mm between them."""
-        apart = self.distances(self("regions").drop_duplicates("region").set_index("region"))
+        return self._nearest(self("regions").drop_duplicates("region").set_index("region"))
+
+    def _nearest(self, places):
+        apart = self.distances(places)
         return pd.DataFrame({"planted": apart.idxmin(axis=1), "mm": apart.min(axis=1)})
 
     def links(self, table):

@@ -28,7 +28,9 @@ def test_closed_eyes_raise_storage_most_in_occipital_or_posterior_parietal_corte
     largest = tests.loc[tests["difference"].idxmax()]
     assert largest["significant"]
     assert largest["label"] in POSTERIOR.split()
-    assert "lateraloccipital" in table("contrasts/closed_vs_open/clusters")["areas"][0]
+    assert table("contrasts/closed_vs_open/peaks")["source"][0] == largest["source"]
+    areas = table("contrasts/closed_vs_open/clusters")["areas"][0]
+    assert largest["label"] in areas.split(", ")[0]
     assert table("contrasts/closed_vs_open/peaks")["hemisphere"].notna().all()
     back, front = table("contrasts/areas/sources").itertuples()
     assert (back.hemisphere, back.label) == ("left", "lateraloccipital")

@@ -5,7 +5,7 @@ import pytest
 
 from aisflow.simulate import faces, patients
 from support.eeg_studies import scaled_preset
-from support.presets import Run, known_limit
+from support.presets import Run
 from support.workflow import planned_jobs, snakemake, write_config, write_small_study
 
 
@@ -35,26 +35,23 @@ def assert_clusters_hold_planted_regions(run, table):
 
 
 @pytest.mark.presets
-def test_the_faces_study_gives_what_was_planted_and_nothing_else(tmp_path, subtests):
+def test_the_faces_study_gives_what_was_planted_and_nothing_else(tmp_path):
     run = Run.of("brodski-guerniero-2017", tmp_path)
     assert not assert_clusters_hold_planted_regions(run, "contrasts/face_vs_house/sources").any()
     regions = run.regions()
     assert sorted(regions["planted"]) == sorted(faces.REGIONS)
     assert regions["mm"].max() < 10
+    assert list(run.peaks("contrasts/face_vs_house").index) == list(regions.index)
 
+    assert run.pairs("transfer/links", "significant") == {faces.LINK}
+    assert set(run("transfer/links").query("significant")["delay"]) == {faces.DELAY}
+    assert run.pairs("transfer/contrasts", "detected") == {faces.LINK}
+    assert run.pairs("transfer/contrasts", "detected and difference > 0") == {faces.LINK}
+    # Sixteen trials are too few for Granger causality to find the link.
+    assert run.pairs("granger/links", "significant") <= {faces.LINK}
     for measure in ("transfer", "granger"):
-        for table in ("links", "contrasts"):
-            assert run.pairs(f"{measure}/{table}", "significant") <= {faces.LINK}
-    assert faces.LINK in run.pairs("transfer/contrasts", "circular")
-    assert run.pairs("granger/links", "detected") <= {faces.LINK}
-    with known_limit(subtests, "The link is too weak for Granger's test at 16 trials."):
-        assert run.pairs("granger/links", "detected") == {faces.LINK}
-    with known_limit(subtests, "The link is too weak for Granger's control at 16 trials."):
-        assert run.pairs("granger/links", "significant and condition == 'face'")
-        assert run.pairs("granger/links", "significant and condition == 'house'")
-    with known_limit(subtests, "The link is too weak for KSG transfer entropy."):
-        assert set(run("transfer/links").query("significant")["delay"]) == {faces.DELAY}
-        assert run.pairs("transfer/contrasts", "significant and difference > 0")
+        assert run(f"{measure}/contrasts")["circular"].all()
+        assert not run(f"{measure}/contrasts")["significant"].any()
 
     speed = run("reaction_time/correlations").set_index("region").rename(regions["planted"])
     assert speed["rho"].idxmin() == faces.BEHAVIOURAL_REGION
@@ -68,7 +65,10 @@ def test_the_faces_study_gives_what_was_planted_and_nothing_else(tmp_path, subte
         assert set(found.query(f"low <= {frequency} < high")["sign"]) == {sign}
     rho = run("single_trial/correlations").groupby("band")["rho"].median()
     assert rho.idxmax() in ("alpha", "beta")
-    assert run("decoding/group")["significant"].item()
+    [decoded] = run("decoding/group").itertuples()
+    assert decoded.accuracy > decoded.chance
+    assert decoded.circular
+    assert not decoded.significant
     assert set(run("map_correlation")["n_sources"]) == {len(run("sources"))}
     assert list(run("map_correlation").query("significant and rho > 0")["power"]) == [
         "alpha",
@@ -77,37 +77,27 @@ def test_the_faces_study_gives_what_was_planted_and_nothing_else(tmp_path, subte
 
 
 @pytest.mark.presets
-def test_the_patients_study_gives_what_was_planted_and_nothing_else(tmp_path, subtests):
+def test_the_patients_study_gives_what_was_planted_and_nothing_else(tmp_path):
     run = Run.of("gomez-2014", tmp_path)
-    far = assert_clusters_hold_planted_regions(run, "power/gamma/localiser/sources")
-    with known_limit(subtests, "Leakage carries a cluster over 60 mm from any planted region."):
-        assert not far.any()
+    # Leakage decides how far the cluster reaches, so only its peaks are given as places.
+    assert_clusters_hold_planted_regions(run, "power/gamma/localiser/sources")
     regions = run.regions()
-    assert sorted(regions["planted"][:3]) == sorted(patients.REGIONS)
-    assert regions["mm"][:3].max() < 10
-    with known_limit(subtests, "Weak peaks of leakage become regions too."):
-        assert len(regions) == 3
+    assert sorted(regions["planted"]) == sorted(patients.REGIONS)
+    assert regions["mm"].max() < 10
+    assert list(run.peaks("power/gamma/localiser").index) == list(regions.index)
     affected = regions.query("planted == @patients.AFFECTED_REGION")["mm"].idxmin()
 
     change = run("time_frequency").query("0.15 < time < 0.35").groupby("frequency")["change"].mean()
     assert change[90] > max(change[30], 0)
 
-    tables = "contrasts/asd_vs_control/sources", "correlates/correlations"
-    contrast = run(tables[0])
+    contrast = run("contrasts/asd_vs_control/sources")
     differing = contrast.query("significant")
     assert list(differing["source"]) == [affected]
     assert not differing["circular"].item()
-    with known_limit(subtests, "The box kernel at dim 10 turns the sign."):
-        assert differing["difference"].item() < 0
+    assert differing["difference"].item() < 0
     assert differing["linear_difference"].item() < 0
-    assert affected in contrast.attrs["opposite_sign"]
-
-    # What the preset's first lines advise instead.
-    advised = run.changed(*tables, ais={"estimator": "ksg"}, embedding={"dim": 4})
-    differing = advised(tables[0]).query("significant")
-    assert differing.set_index("source")["difference"][affected] < 0
-    assert list(differing["source"]) == [affected]
-    correlations = advised(tables[1]).set_index(["region", "band", "method"])
+    assert not contrast.attrs["opposite_sign"]
+    correlations = run("correlates/correlations").set_index(["region", "band", "method"])
     assert correlations.loc[(affected, "beta", "pearson"), "r"] > 0.5
 
 

@@ -7,6 +7,7 @@ with running() as job:
         MapData.read(job.input.table, **job.params.reading),
         read_table(job.input.sources),
         read_table(job.input.regions) if job.input.regions else None,
+        inverse=job.params.inverse,
         **job.settings,
     )
     job.write_all(tables)

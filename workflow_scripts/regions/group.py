@@ -11,6 +11,7 @@ with running() as job:
         subjects=job.params.subjects,
         regions=job.settings["regions"],
         space=job.settings["space"],
+        inverse=job.params.inverse,
         statistics=job.settings["statistics"],
     )
     job.write(table, job.output.table)

@@ -20,7 +20,7 @@ from aisflow.report.wording import number, p_is
 _SHADES = 64
 _HOW = (
     "Only significant sources are coloured. Values are interpolated between the points of the "
-    "grid, so an edge is no more exact than its step."
+    "grid. Leakage spreads an effect by centimetres, so a coloured area need not have it."
 )
 
 
@@ -62,7 +62,7 @@ def _source(shown: anatomy.Thresholded, row: Any, value: float) -> list[Any]:
     verdict = "significant" if row.significant else "not significant"
     evidence = f"corrected {p_is(row.p_corrected)}, " if pd.notna(row.p_corrected) else ""
     colour = bytes(shown.colours.to_rgba(np.array(value), bytes=True)[:3]).hex()
-    text = f"{where}: {shown.label.split()[0]} = {number(value)}, {evidence}{verdict}"
+    text = f"{where}: {shown.label.partition(' (')[0]} = {number(value)}, {evidence}{verdict}"
     return [[row.x, row.y, row.z], f"#{colour}", bool(row.significant), text]
 
 

@@ -4,19 +4,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from aisflow.analyses.contrasts.group import peak_statistic
 from aisflow.analyses.contrasts.maps import MapData
-from aisflow.analyses.shared.anatomy import (
-    ANATOMY,
-    NEAR_MM,
-    area,
-    covered_areas,
-    described,
-    in_words,
-    squeezed,
-)
+from aisflow.analyses.shared.anatomy import ANATOMY, NEAR_MM, area, described, in_words, squeezed
 from aisflow.geometry import XYZ
 from aisflow.report import design_wording
 from aisflow.report.anatomy import on_anatomy
@@ -24,7 +16,7 @@ from aisflow.report.blocks import Blocks, Finding, Fold, Heading, Picture, Text
 from aisflow.report.drawing import charts
 from aisflow.report.drawing.maps import T_VALUE, Layer
 from aisflow.report.drawing.style import short, wrapped
-from aisflow.report.findings import caveat
+from aisflow.report.findings import DESCRIPTIVE, caveat
 from aisflow.report.maps import figure_stem, map_form, map_pictures
 from aisflow.report.results import Results
 from aisflow.report.subject_values import subject_values
@@ -34,6 +26,7 @@ from aisflow.study.contrast import Contrast
 from aisflow.study.maps import Map
 
 _MOST_PEAKS = 5
+_MOST_NAMED = 8
 _MOST_REGIONS = 15
 _CORRECTIONS = {
     "cluster": "cluster-corrected",
@@ -43,6 +36,8 @@ _CORRECTIONS = {
     "tfce": "TFCE-corrected",
 }
 _EFFECT = "difference low high effect_size t smoothed_t f"
+_REACH = "An effect spreads to sources that do not have it, so only the peaks say where it is."
+_BLUR = "Peaks go by added power, and with this smooth inverse can lie 30 mm from their source."
 _ASSUMPTIONS = {
     "normal": "The random-field threshold assumes normally distributed subjects; look at their "
     "values below.",
@@ -100,6 +95,25 @@ class MapContrast:
         return "within" in self.contrast.entry
 
     @property
+    def circular(self) -> bool:
+        return "circular" in self.tests and bool(self.tests["circular"].any())
+
+    @property
+    def height_label(self) -> str:
+        """The name of what the peaks were sought in."""
+        if self.contrast.is_f:
+            return "Root mean square effect"
+        if self.metadata["height"] == "added power":
+            return "Added power"
+        return "Slope" if self.contrast.regressor else "Difference"
+
+    @cached_property
+    def all_peaks(self) -> pd.DataFrame:
+        """The largest effect comes first."""
+        peaks = self._labelled(self.results.table(f"{self.folder}/peaks"))
+        return peaks.assign(sign=np.sign(peaks["height"]))
+
+    @property
     def noun(self) -> str:
         noun = "region" if self.in_regions else self.results.noun
         return f"{'–'.join([noun, *self.map.axes])} point" if self.map.axes else noun
@@ -121,8 +135,8 @@ class MapContrast:
             yield Finding(topic, f"Not tested. {reason}")
             yield from self._untested()
             return
-        circular = "circular" in tests and bool(tests["circular"].any())
-        yield Finding(topic, self._verdict(), bool(tests["significant"].any()), circular)
+        verdict = self._description() if self.circular else self._verdict()
+        yield Finding(topic, verdict, bool(tests["significant"].any()), self.circular)
         if tests["significant"].any():
             is_parametric = self.metadata["statistics"]["correction"] == "random_field"
             assumption = _ASSUMPTIONS["normal" if is_parametric else self.metadata["permuted"]]
@@ -141,20 +155,20 @@ class MapContrast:
         corrected = _CORRECTIONS[statistics["correction"]]
         clusters = self._labelled(self.results.table(f"{self.folder}/clusters"), "peak_")
         parts = []
-        for _, found in clusters[clusters["significant"]].groupby("sign", sort=False):
-            peak, size = found["peak_source"].iloc[0], found["size"].sum()
-            extent, which = f"at {size} of {total}", "strongest: " if len(found) > 1 else ""
+        for sign, found in clusters[clusters["significant"]].groupby("sign", sort=False):
+            size, which = found["size"].sum(), "least " if len(found) > 1 else ""
+            extent = f"at {size} of {total}"
             if statistics["correction"] == "cluster":
                 extent = f"in {count(len(found), 'cluster')} covering {size} of {total}"
             parts.append(
-                f"{design_wording.effect(contrast, found['sign'].iloc[0])} {extent} "
-                f"({which}{corrected} {p_is(found['p'].iloc[0])}, "
-                f"peak {self.symbol} = {number(tests[self.statistic][peak])} at "
-                f"{self._where(peak)}; "
-                f"there {design_wording.size_of(tests.loc[peak], contrast, self.unit)})"
+                f"{quantity} {design_wording.effect(contrast, found['sign'].iloc[0])} {extent} "
+                f"({which}{corrected} {p_is(found['p'].min())})."
+                + self._places(list(self.all_peaks["source"][self.all_peaks["sign"] == sign]))
             )
+        if parts and self.metadata["height"] == "added power":
+            parts.append(_BLUR)
         if parts:
-            return f"{quantity} {', and '.join(parts)}.{self._covered()}{self._opposed()}"
+            return " ".join(parts) + self._opposed()
         least = tests["p_corrected"].min()
         evidence = f"least {corrected} {p_is(least)}"
         if statistics["correction"] == "cluster" and clusters.empty:
@@ -164,17 +178,30 @@ class MapContrast:
             f"({total}; {evidence}).{caveat(self.results, f'{self.folder}/sources')}"
         )
 
-    def _covered(self) -> str:
-        found = self.tests[self.tests["significant"]]
-        if "label" not in found or self.in_regions:
+    def _description(self) -> str:
+        rows, contrast = self.tests.loc[self._by_height()], self.contrast
+        column = "effect_size" if contrast.is_f else "difference"
+        unit = f"in {design_wording.effect_size_name(contrast)}" if contrast.is_f else self.unit
+        values = (
+            f"{number(value)} {unit} at {self._where(str(name))}"
+            for name, value in rows[column].items()
+        )
+        return f"{DESCRIPTIVE} {self.heading}: {joined(values, _MOST_NAMED)}."
+
+    def _places(self, peaks: list[str]) -> str:
+        if not peaks:
             return ""
-        areas = covered_areas(found.assign(source=found["place"]))
-        return f" By area, these are {in_words(joined(areas, _MOST_PEAKS))}."
+        named, first = joined(map(self._where, peaks), _MOST_NAMED), self.tests.loc[peaks[0]]
+        size = design_wording.size_of(first, self.contrast, self.unit)
+        size += f", {self.symbol} = {number(first[self.statistic])}"
+        if len(peaks) == 1:
+            return f" The effect peaks at {named}: {size}."
+        return f" The effect has {len(peaks)} peaks, largest first: {named}. At the first: {size}."
 
     def _where(self, test: str) -> str:
         place = self.tests.loc[test]
         is_named = "label" not in place or squeezed(test) == squeezed(area(place))
-        return test if is_named else f"{test}, {described(place)}"
+        return test if is_named else f"{described(place)} ({test})"
 
     def _title(self, test: str) -> str:
         place = self.tests.loc[test]
@@ -191,21 +218,21 @@ class MapContrast:
             ": see the warnings."
         )
 
+    def _by_height(self) -> list[str]:
+        return list(self.tests["height"].abs().dropna().sort_values(ascending=False).index)
+
     def peaks(self) -> list[str]:
-        """Each cluster's peak goes before any second one. Without any, take the largest |t|."""
-        heights = self.tests[peak_statistic(self.tests)].abs()
-        ranked = list(heights.dropna().sort_values(ascending=False).index)
+        """Return the largest peaks, among them one of each sign; or else the largest effect."""
+        ranked, peaks = self._by_height(), self.all_peaks
         if self.in_regions:
             return [name for name in self.tests.index if name in ranked[:_MOST_REGIONS]]
-        peaks = self._labelled(self.results.table(f"{self.folder}/peaks"))
-        chosen = peaks.sort_values("is_cluster_peak", ascending=False, kind="stable")
+        chosen = peaks.iloc[peaks["sign"].duplicated().argsort(kind="stable")]
         return list(chosen.head(_MOST_PEAKS).sort_index()["source"]) or ranked[:1]
 
     def _map(self, peaks: list[str]) -> Blocks:
-        """With further axes, each source is drawn at its strongest point."""
-        results, tests = self.results, self.tests
-        places = tests.assign(height=tests[self.statistic].abs())
-        tests = places.sort_values(["significant", "height"], na_position="first")
+        """With further axes, each source is drawn where its effect is largest."""
+        results, places = self.results, self.tests
+        tests = places.sort_values(["significant", "height"], key=np.abs, na_position="first")
         tests = tests.drop_duplicates("place", keep="last").set_index("place")
         sources = results.table("sources")
         if self.in_regions:
@@ -216,21 +243,25 @@ class MapContrast:
         numbered = {places["place"][name]: str(rank) for rank, name in enumerate(peaks, start=1)}
         labelled = form in ("brain", "points")
         title = design_wording.title(self.contrast, short)
-        values, signed = tests[self.statistic], not self.contrast.is_f
-        label = T_VALUE if signed else "F value"
-        layers = [Layer(title, values, label, signed, significant, numbered if labelled else {})]
-        if form in ("scalp", "bars") and signed:
-            label = with_unit("Slope" if self.contrast.regressor else "Difference", self.unit)
-            layers.insert(0, Layer(title, tests["difference"], label, True, significant))
+        signed, marks = not self.contrast.is_f, None if self.circular else significant
+        label = with_unit(self.height_label, self.metadata["units"]["height"])
+        layers = [Layer(title, tests["height"], label, signed, marks, numbered if labelled else {})]
+        if not self.circular:
+            label = T_VALUE if signed else "F value"
+            layers.append(Layer(title, tests[self.statistic], label, signed, marks))
         sizes = joined(len(side) for side in self.metadata["subjects"])
         caption = f"{self.heading}, in {sizes} subjects."
         if self.map.axes:
-            caption += f" Each source is shown at its strongest {joined(self.map.axes)}."
+            caption += (
+                f" Each source is shown at the {joined(self.map.axes)} of its largest effect."
+            )
         marked = "significant"
         if self.metadata["statistics"]["correction"] == "cluster" and not self.in_regions:
             marked = "in a significant cluster"
             if significant:
                 caption += " Clusters are tested as wholes, their edges are not."
+        if significant and results.settings["space"] == "source" and not self.in_regions:
+            caption += f" {_REACH}"
         if labelled:
             caption += " Rings and numbers mark the places whose values follow."
         yield from map_pictures(results, [*self.stem, "map"], caption, layers, sources, marked)
@@ -242,7 +273,7 @@ class MapContrast:
             placed = sources.set_index("source").join(
                 tests[["significant", "p_corrected"]], how="inner"
             )
-            yield from on_anatomy(self.stem, self.heading, layers[-1], placed, titles)
+            yield from on_anatomy(self.stem, self.heading, layers[0], placed, titles)
 
     def _courses(self, peaks: list[str]) -> Blocks:
         """Draw the statistic along each further axis, through the peaks."""
@@ -263,19 +294,29 @@ class MapContrast:
         if not self.contrast.is_f:
             key += " Low and high bound the uncorrected 95% confidence interval."
         if self.in_regions:
-            columns = f"{' '.join(keys)} label hemisphere n_subjects {_EFFECT} p p_corrected"
-            columns += " significant"
-            yield stored(results, f"{folder}/sources", f"The test in each region.{key}", columns)
+            columns = f"{' '.join(keys)} label hemisphere n_subjects"
+            if self.circular:
+                caption = "The effect in each region, which the choice of the regions overstates."
+                columns += " difference effect_size"
+            else:
+                caption = f"The test in each region.{key}"
+                columns += f" {_EFFECT} p p_corrected significant"
+            yield stored(results, f"{folder}/sources", caption, columns)
             return
         if len(results.table(f"{folder}/clusters")):
             caption = f"Clusters: size in {self.noun}s, summed {self.symbol}, and corrected p."
             if self.metadata["statistics"]["correction"] != "cluster":
                 caption = f"Patches of significant {self.noun}s, and the least corrected p in each."
+            if "label" in self.tests:
+                caption += " The areas are those of the peaks."
             columns = f"cluster sign size mass p peak_{' peak_'.join(keys)} significant areas"
             yield stored(results, f"{folder}/clusters", caption, columns)
         if n_peaks := len(results.table(f"{folder}/peaks")):
-            caption = f"The local maxima in the significant clusters, which overstate effects.{key}"
+            caption = f"The peaks, largest effect first. Choosing them overstates it.{key}"
             columns = f"{' '.join(keys)} {' '.join(ANATOMY)} cluster x y z {_EFFECT} p_corrected"
+            if self.height_label != "Difference" and not self.contrast.regressor:
+                caption += f" The height is the {self.height_label.lower()}."
+                columns += " height"
             yield Fold(
                 count(n_peaks, "peak"), [stored(results, f"{folder}/peaks", caption, columns)]
             )
@@ -298,21 +339,23 @@ class MapContrast:
             yield from map_pictures(self.results, [*self.stem, "map"], caption, layers)
 
     def _values(self, peaks: list[str]) -> Blocks:
-        data, heights = self.data(), self.tests[self.statistic]
+        data, statistic = self.data(), self.tests[self.statistic]
         if self.in_regions:
             data = data.in_regions(self.results.table("regions"))
         values = self._labelled(data.values[data.values["source"].isin(self.tests["place"][peaks])])
         values = values.assign(value=values[self.map.value])[values["source"].isin(peaks)]
         data = replace(data, values=values, map=replace(self.map, axes={}))
         titles = {
-            peak: f"{rank}: {self._title(peak)}\n{self.symbol} = {number(heights[peak])}"
+            peak: f"{rank}: {self._title(peak)}"
+            + ("" if self.circular else f"\n{self.symbol} = {number(statistic[peak])}")
             for rank, peak in enumerate(peaks, start=1)
         }
-        where, remark = "in the regions", ""
+        where = "in the regions"
         if not self.in_regions:
-            where = f"at the largest |{self.symbol}|, which is not significant"
-            where = "at the peaks" if self.tests["significant"].any() else where
-            remark = f" Places chosen for their {self.symbol} overstate the effect."
+            where = "at the peaks" if len(self.all_peaks) else "at the largest effect"
+            where += "" if self.tests["significant"].any() else ", which is not significant"
+        is_chosen = self.circular or not self.in_regions
+        remark = " Places chosen for their effect overstate it." if is_chosen else ""
         yield from subject_values(
             data.comparison(),
             values,

@@ -11,6 +11,10 @@ from aisflow.report.tables import why_empty
 from aisflow.report.wording import count, exact, joined
 
 _MOST_NAMED = 4
+DESCRIPTIVE = (
+    "Descriptive only: the same data chose what is compared, so this is evidence neither for an "
+    "effect nor against one."
+)
 STARS = "A star marks significance after Bonferroni's correction."
 SAME_SAMPLES = (
     "AIS and power come from the same samples, so {}. A correlation shows that the two measures "
@@ -29,22 +33,25 @@ def verdict(
     """Say how many rows of a table are significant, and name the first of them.
 
     `claim` is what a significant row shows, with `{}` in the place of “2 of 9”, or
-    `{clusters}` in that of “2 clusters”.
+    `{clusters}` in that of “2 clusters”. Circular rows are no tests, and are not counted.
     """
     rows = results.table(name) if rows is None else rows
     if rows.empty:
         return Finding(topic, why_empty(results, name))
-    found = rows[rows["significant"]]
+    circular = rows["circular"] if "circular" in rows else pd.Series(False, rows.index)
+    if circular.all():
+        return Finding(topic, DESCRIPTIVE, False, True)
+    rows, found = rows[~circular], rows[rows["significant"] & ~circular]
     if "p_corrected" in found:
         found = found.sort_values("p_corrected", kind="stable")
     n = len(found)
     claim = claim.replace("{clusters}", count(n, "cluster") if n else "no cluster")
     text = f"{n or 'none'} of {len(rows)}".join(claim.rsplit("{}", 1))
-    circular = "circular" in rows and bool(rows["circular"].any())
-    if not n:
-        return Finding(topic, f"{text}.{caveat(results, name)}", False, circular)
     named = joined(map(describe, found.itertuples()), _MOST_NAMED)
-    return Finding(topic, f"{text}: {named}.", True, circular)
+    text = f"{text}: {named}." if n else f"{text}.{caveat(results, name)}"
+    if circular.any():
+        text += f" Another {circular.sum()} are circular, and so only descriptive."
+    return Finding(topic, text, bool(n), bool(circular.any()))
 
 
 def bonferroni_level(results: Results) -> str:

@@ -14,8 +14,8 @@ def study_warnings(results: Results, findings: Iterable[Finding]) -> list[str]:
     if circular := dict.fromkeys(finding.topic for finding in findings if finding.circular):
         warnings.append(
             f"Circular: {'; '.join(circular)}. The data that are tested also chose the regions, "
-            "links or features, so these results are no independent evidence. Choose them "
-            "beforehand, or from the other subjects (`leave_one_out: true`)."
+            "links or features, so these results are descriptive and never significant. For a "
+            "test, choose them beforehand, or take the regions from an independent `localiser`."
         )
     if excluded := results.settings.get("exclude", {}).get("subjects"):
         warnings.append(f"Left out by `exclude.subjects`: {joined(excluded)}.")

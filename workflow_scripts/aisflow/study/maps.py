@@ -26,6 +26,8 @@ class Map:
     """What the report adds to a finding."""
     own_contrast: Mapping[str, Any] | None = None
     """Tested in `folder` itself, in place of the config's contrasts."""
+    is_power_ratio: bool = False
+    """Whether it is the ratio of the columns `power` and `baseline`, made by `source.method`."""
 
     @property
     def keys(self) -> list[str]:

@@ -1,6 +1,6 @@
 """A contrast of any map over subjects: its sources, clusters and peaks."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,12 +9,14 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
+from aisflow.analyses.contrasts.heights import Heights
+from aisflow.analyses.contrasts.peaks import find_peaks
 from aisflow.analyses.shared.comparison import EFFECT_COLUMNS, Comparison
 from aisflow.analyses.shared.tables import columns
 from aisflow.errors import listing
-from aisflow.geometry import XYZ
+from aisflow.geometry import XYZ, spacing
 from aisflow.stats.adjacency import on_scalp, within_distance
-from aisflow.stats.cluster import Adjacency, Cluster
+from aisflow.stats.cluster import Cluster
 from aisflow.stats.design import Floats
 from aisflow.stats.inference import Inference
 from aisflow.stats.linear_model import Estimate
@@ -26,7 +28,7 @@ from aisflow.study.maps import Map
 _SOURCES = (
     columns(text="source", real="difference t p p_corrected")
     | {"cluster": "Int64", "significant": "bool", "n_subjects": "int64"}
-    | columns(real=f"{EFFECT_COLUMNS} smoothed_t")
+    | columns(real=f"{EFFECT_COLUMNS} smoothed_t height")
 )
 _CLUSTERS = (
     dict.fromkeys(["cluster", "sign", "size"], "int64")
@@ -40,8 +42,10 @@ _NO_RANDOM_FIELD = (
 )
 _PEAKS = (
     "cluster source x y z t difference p_corrected is_cluster_peak "
-    "low high effect_size f smoothed_t"
+    "low high effect_size f smoothed_t height"
 )
+# Beyond the diagonal of a grid's cell, and short of two steps.
+_CELL = 1.8
 
 
 @dataclass(frozen=True)
@@ -58,9 +62,12 @@ def neighbours_of(sources: pd.DataFrame, space: str, distance: float | None) -> 
     return within_distance(positions, distance)
 
 
-def peak_statistic(table: pd.DataFrame) -> str:
-    """Name the column of a contrast's sources in which peaks are sought."""
-    return next((name for name in ("smoothed_t", "f") if table[name].notna().any()), "t")
+def touching(sources: pd.DataFrame, space: str, distance: float | None) -> NDArray[np.bool_]:
+    """Join also the corners of a grid's cell: no point between them could show two peaks."""
+    neighbours, positions = neighbours_of(sources, space, distance), sources[XYZ].to_numpy(float)
+    if space != "source" or len(positions) < 2:
+        return neighbours
+    return neighbours | within_distance(positions, _CELL * spacing(positions))
 
 
 def smoothed_t(found: Estimate, places: pd.DataFrame, statistics: Mapping[str, Any]) -> Floats:
@@ -74,18 +81,6 @@ def smoothed_t(found: Estimate, places: pd.DataFrame, statistics: Mapping[str, A
     return smoothed
 
 
-def local_maxima(table: pd.DataFrame, column: str, adjacency: Adjacency) -> pd.DataFrame:
-    """Return the significant sources that no neighbour in their cluster beats, largest first."""
-    cluster = table["cluster"].fillna(0).to_numpy(dtype=int)
-    rank = table[column].abs().rank(method="first").to_numpy()
-    here, neighbour = sparse.csr_array(adjacency).nonzero()
-    beaten = np.zeros(len(table), dtype=bool)
-    beaten[here[(cluster[here] == cluster[neighbour]) & (rank[neighbour] > rank[here])]] = True
-    return table[table["significant"] & ~beaten].sort_values(
-        column, key=np.abs, ascending=False, kind="stable", ignore_index=True
-    )
-
-
 def run_contrast(
     comparison: Comparison,
     places: pd.DataFrame,
@@ -94,7 +89,7 @@ def run_contrast(
     described: Map,
     statistics: Mapping[str, Any],
     seed: int,
-) -> ContrastTables:
+) -> tuple[pd.DataFrame, list[Cluster]]:
     """Test each row of `places`: a source, its position and a point on the further axes."""
     names, axes = places.set_index(described.keys).index, list(described.axes)
     places = places.assign(point=places.groupby("source").cumcount()).reset_index(drop=True)
@@ -131,33 +126,45 @@ def run_contrast(
     for number, cluster in enumerate(clusters, start=1):
         table.loc[cluster.members, "cluster"] = number
     table = table.assign(significant=table["p_corrected"] <= statistics["alpha"]).astype(_SOURCES)
+    units = comparison.units(described.unit) | dict.fromkeys(XYZ, "mm") | dict(described.axes)
+    table = table.iloc[:0] if reason else table
+    return annotate(table, units=units, reason=reason, warnings=warnings, **method), clusters
 
-    heights = table[peak_statistic(table)].abs().to_numpy()
+
+def locate(
+    tested: pd.DataFrame,
+    clusters: Sequence[Cluster],
+    heights: Heights,
+    places: pd.DataFrame,
+    adjacency: sparse.csr_array,
+    keys: Sequence[str],
+) -> ContrastTables:
+    """Complete the result of `run_contrast` with the places where the effect is largest."""
+    reason, alpha = tested.attrs.get("reason"), tested.attrs["statistics"]["alpha"]
+    if not reason:
+        tested["height"] = np.where(tested["p"].isna(), np.nan, heights.of_all())
+    rows = find_peaks(tested, heights, adjacency)
     summary = []
     for number, found in enumerate(clusters, start=1):
-        peak = places[described.keys].iloc[found.members[heights[found.members].argmax()]]
         size, sign = len(found.members), np.sign(found.mass)
-        summary.append((number, sign, size, found.mass, found.p, *peak))
-    at_peak = [f"peak_{key}" for key in described.keys]
+        highest = (sign * tested["height"].iloc[found.members]).idxmax()
+        summary.append((number, sign, size, found.mass, found.p, *tested.loc[highest, list(keys)]))
+    at_peak = [f"peak_{key}" for key in keys]
     by_cluster = pd.DataFrame(summary, columns=["cluster", "sign", "size", "mass", "p", *at_peak])
-    by_cluster["significant"] = by_cluster["p"] <= statistics["alpha"]
-    peaks = local_maxima(table.join(places[XYZ].astype(float)), peak_statistic(table), adjacency)
-    peaks = peaks.assign(is_cluster_peak=~peaks["cluster"].duplicated())[[*_PEAKS.split(), *axes]]
-    units = comparison.units(described.unit) | dict.fromkeys(XYZ, "mm") | dict(described.axes)
-    nothing = reason or "No source is significant."
+    by_cluster["significant"] = by_cluster["p"] <= alpha
+    peaks = tested.join(places[XYZ].astype(float)).iloc[rows].reset_index(drop=True)
+    peaks["is_cluster_peak"] = ~peaks["cluster"].duplicated()
     return ContrastTables(
-        annotate(
-            table.iloc[:0] if reason else table,
-            units=units,
-            reason=reason,
-            warnings=warnings,
-            **method,
-        ),
+        tested,
         annotate(
             by_cluster[[*_CLUSTERS, *at_peak[1:]]].astype(_CLUSTERS),
             reason=None if clusters else reason or "No source passed the threshold.",
         ),
-        annotate(peaks, units=units, reason=None if len(peaks) else nothing),
+        annotate(
+            peaks[[*_PEAKS.split(), *keys[1:]]],
+            units=tested.attrs["units"],
+            reason=None if rows else reason or "No source is significant.",
+        ),
     )
 
 

@@ -9,9 +9,16 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from aisflow.analyses.contrasts.group import ContrastTables, neighbours_of, run_contrast
-from aisflow.analyses.regions.lookup import at_regions, is_circular
-from aisflow.analyses.shared.anatomy import ANATOMY, covered_areas, with_anatomy
+from aisflow.analyses.contrasts.group import (
+    ContrastTables,
+    locate,
+    neighbours_of,
+    run_contrast,
+    touching,
+)
+from aisflow.analyses.contrasts.heights import Heights
+from aisflow.analyses.regions.lookup import CIRCULAR, at_regions, is_circular
+from aisflow.analyses.shared.anatomy import ANATOMY, peak_areas, with_anatomy
 from aisflow.analyses.shared.comparison import Comparison
 from aisflow.errors import listing
 from aisflow.geometry import XYZ
@@ -20,6 +27,8 @@ from aisflow.stats.cluster import chain
 from aisflow.store import PathLike, read_table
 from aisflow.study.contrast import Contrast, Participants
 from aisflow.study.maps import Map
+
+_SMOOTH_INVERSES = "eloreta", "vareta"
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,18 @@ class MapData:
 
     def of_column(self, column: str) -> "MapData":
         return replace(self, map=replace(self.map, value=column))
+
+    def peaks_in_power(self, space: str, inverse: str | None) -> bool:
+        """A smooth inverse peaks at a source in power, but not in a ratio, which cancels blur."""
+        return self.map.is_power_ratio and space == "source" and inverse in _SMOOTH_INVERSES
+
+    def added_power(self) -> "MapData":
+        """One scale for each subject keeps the map's shape, and gives subjects equal weight."""
+        table = self.values
+        scale = table.groupby("subject")["baseline"].transform("mean")
+        added = (table["power"] - table["baseline"]) / scale
+        described = replace(self.map, value="added", unit="mean baselines")
+        return replace(self, values=table.assign(added=added), map=described)
 
     def in_regions(self, regions: pd.DataFrame) -> "MapData":
         """Keep each subject's rows at the regions, under the regions' names."""
@@ -58,24 +79,32 @@ def contrast_map(
     space: str,
     statistics: Mapping[str, Any],
     seed: int,
+    inverse: str | None = None,
 ) -> ContrastTables:
-    """Test all sources or, given `regions`, only those, at each point of the map's further axes."""
+    """Test all sources or, given `regions`, only those, at each point of the map's further axes.
+
+    `inverse` is the method that made the sources.
+    """
     contrast, subjects = data.contrast, list(data.values["subject"].unique())
     statistics = Contrast(contrast).statistics(statistics)
     if regions is None:
-        adjacency = sparse.csr_array(neighbours_of(sources, space, statistics.get("neighbours")))
+        graphs = [
+            sparse.csr_array(join(sources, space, statistics.get("neighbours")))
+            for join in (neighbours_of, touching)
+        ]
     else:
         data = data.in_regions(regions)
         by_region = regions.groupby("region", sort=False)
         names = by_region[[name for name in ANATOMY if name in regions]].first()
         sources = by_region[XYZ].mean().join(names).reset_index(names="source")
-        adjacency = sparse.csr_array((len(sources), len(sources)), dtype=bool)
+        graphs = 2 * [sparse.csr_array((len(sources), len(sources)), dtype=bool)]
         statistics.pop("variance_smoothing", None)
     places = sources[["source", *XYZ]]
     for axis in data.map.axes:
         points = data.values[axis].drop_duplicates().sort_values()
         places = places.merge(points, how="cross")
-        adjacency = sparse.kronsum(chain(len(points)), adjacency, format="csr")
+        graphs = [sparse.kronsum(chain(len(points)), graph, format="csr") for graph in graphs]
+    adjacency, touches = graphs
 
     test = partial(
         run_contrast,
@@ -86,15 +115,29 @@ def contrast_map(
         seed=derive_seed(seed, "contrast"),
     )
     comparison = data.comparison()
-    tables = test(comparison)
-    warnings = tables.sources.attrs["warnings"]
+    tested, clusters = test(comparison)
+    warnings = tested.attrs["warnings"]
+    circular = regions is not None and is_circular(regions, contrast)
     if data.map.linear and data.map.linear in data.values:
-        linear = test(data.of_column(data.map.linear).comparison()).sources
-        _compare_signs(tables.sources, linear, statistics["alpha"])
+        linear, _ = test(data.of_column(data.map.linear).comparison())
+        _compare_signs(tested, linear, statistics["alpha"])
+    if circular:
+        tested["significant"], clusters = False, []
+        tested["cluster"] = pd.Series(pd.NA, tested.index, "Int64")
+        warnings.append(CIRCULAR)
+
+    is_added = data.peaks_in_power(space, inverse)
+    sized = data.added_power() if is_added else data
+    heights = Heights(sized.comparison().only(list(places.set_index(data.map.keys).index)))
+    tested.attrs["units"]["height"] = comparison.units(sized.map.unit)["difference"]
+    tested.attrs["height"] = "added power" if is_added else "effect"
+    tables = locate(
+        tested, clusters, heights, places.reset_index(drop=True), touches, data.map.keys
+    )
     if regions is not None:
-        tables.sources["circular"] = circular = is_circular(regions, contrast)
+        tables.sources["circular"] = circular
         if circular:
-            warnings.append("Circular: the regions were chosen by the same comparison.")
+            tables.clusters.attrs["reason"] = tables.peaks.attrs["reason"] = CIRCULAR
         if regions.empty:
             for table in (tables.sources, tables.clusters, tables.peaks):
                 table.attrs["reason"] = "There is no region to test."
@@ -112,10 +155,11 @@ def contrast_map(
 
 
 def _named(tables: ContrastTables, sources: pd.DataFrame) -> ContrastTables:
-    tested, clusters = with_anatomy(tables.sources, sources), tables.clusters
-    areas = {number: ", ".join(covered_areas(rows)) for number, rows in tested.groupby("cluster")}
+    """Name a cluster after its peaks: leakage, and not the effect, decides how far it reaches."""
+    clusters, peaks = tables.clusters, with_anatomy(tables.peaks, sources)
+    areas = {number: peak_areas(rows) for number, rows in peaks.groupby("cluster")}
     clusters["areas"] = clusters["cluster"].map(areas).astype("str")
-    return ContrastTables(tested, clusters, with_anatomy(tables.peaks, sources))
+    return ContrastTables(with_anatomy(tables.sources, sources), clusters, peaks)
 
 
 def _compare_signs(tested: pd.DataFrame, linear: pd.DataFrame, alpha: float) -> None:

@@ -8,7 +8,12 @@ import numpy as np
 import pandas as pd
 
 from aisflow.analyses.correlates.subject import VALUE_COLUMNS
-from aisflow.analyses.regions.lookup import NO_REGION, at_regions
+from aisflow.analyses.regions.lookup import (
+    CIRCULAR,
+    NO_REGION,
+    at_regions,
+    is_circular_over_subjects,
+)
 from aisflow.analyses.shared.multiple_comparisons import enough_permutations, out_of_reach
 from aisflow.analyses.shared.tables import NO_SIGNAL, columns, tidy, too_few
 from aisflow.seeds import derive_seed
@@ -21,7 +26,7 @@ _CORRELATIONS = columns(
     text="region measure band method",
     whole="n_subjects",
     real="r p p_corrected",
-    flags="significant",
+    flags="significant circular",
 )
 
 
@@ -47,7 +52,8 @@ def correlate_subjects(
     permutations = enough_permutations(statistics, tests.ngroups)
     absent = NO_REGION if regions.empty else NO_SIGNAL
     reason: str | None = absent
-    rows, warnings = [], []
+    circular = is_circular_over_subjects(regions)
+    rows, warnings = [], [CIRCULAR] if circular else []
     for (region, measure, band), sample in tests:
         if reason := too_few(len(sample), _FEWEST_SUBJECTS):
             continue
@@ -70,7 +76,8 @@ def correlate_subjects(
         )
     table = tidy(rows, _CORRELATIONS)
     table["p_corrected"] = table.groupby("method")["p"].transform(bonferroni)
-    table["significant"] = table["p_corrected"] <= statistics["alpha"]
+    table["significant"] = (table["p_corrected"] <= statistics["alpha"]) & (not circular)
+    table["circular"] = circular
     units = {"ais": "nats", "value": "squared signal per Hz (power), s (act)"}
     return CorrelateTables(
         tidy(values, VALUE_COLUMNS | columns(real="ais"), if_empty=absent, units=units),

@@ -9,7 +9,12 @@ import numpy as np
 import pandas as pd
 
 from aisflow.analyses.behaviour.group import performance
-from aisflow.analyses.regions.lookup import NO_REGION, at_regions, is_circular
+from aisflow.analyses.regions.lookup import (
+    CIRCULAR,
+    NO_REGION,
+    at_regions,
+    is_circular_over_subjects,
+)
 from aisflow.analyses.shared.comparison import Comparison
 from aisflow.analyses.shared.multiple_comparisons import paired_contrasts
 from aisflow.analyses.shared.tables import NO_PAIRED_CONTRAST, columns, tidy, too_few
@@ -53,7 +58,8 @@ def correlate_reaction_times(
     names = list(regions["region"].unique())
     n_trials = ais.groupby("subject")["n_trials"].mean().astype(float)
     reason: str | None = NO_PAIRED_CONTRAST if names else NO_REGION
-    points, rows, warnings = [], [], []
+    circular = is_circular_over_subjects(regions)
+    points, rows, warnings = [], [], [CIRCULAR] if circular else []
     for name, contrast in paired_contrasts(contrasts).items() if names else ():
         slower = Comparison.of(speeds, "reaction_time", contrast, {}, tests="test").values
         stored = Comparison.of(storage, "ais", contrast, {}, tests="region").only(names).values
@@ -77,6 +83,7 @@ def correlate_reaction_times(
             if (counts := n_trials[pairs["subject"]]).nunique() > 1:
                 design = Design.of(len(pairs), covariates=[np.log(counts).tolist()])
                 adjusted = correlate(*map(design.adjusted, variables))
+            holds = (found.low > 0 and adjusted.low > 0) or (found.high < 0 and adjusted.high < 0)
             points += pairs.assign(**labels, outlier=found.outliers).to_dict("records")
             rows.append(
                 {
@@ -88,9 +95,8 @@ def correlate_reaction_times(
                     "high": found.high,
                     "confidence": 1 - level,
                     "rho_adjusted": adjusted.rho,
-                    "significant": all(result.low > 0 for result in (found, adjusted))
-                    or all(result.high < 0 for result in (found, adjusted)),
-                    "circular": is_circular(regions, contrast),
+                    "significant": holds and not circular,
+                    "circular": circular,
                 }
             )
     units = {"ais": "nats", "reaction_time": "as in the events"}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from aisflow.analyses.contrasts.group import local_maxima, neighbours_of, peak_statistic, smoothed_t
+from aisflow.analyses.contrasts.group import neighbours_of, smoothed_t, touching
+from aisflow.analyses.contrasts.heights import Heights
 from aisflow.analyses.contrasts.maps import MapData
+from aisflow.analyses.contrasts.peaks import find_peaks
 from aisflow.analyses.regions.lookup import NO_REGION
 from aisflow.analyses.shared.anatomy import NEAR_MM, area, squeezed, with_anatomy
 from aisflow.analyses.shared.comparison import Comparison
@@ -34,6 +37,7 @@ def choose_regions(
     regions: Mapping[str, Any],
     space: str,
     statistics: Mapping[str, Any],
+    inverse: str | None = None,
 ) -> pd.DataFrame:
     """For peaks, `tested` is the table of sources of the contrast or localiser on `source_map`."""
     index_of = {name: index for index, name in enumerate(sources["source"])}
@@ -41,36 +45,31 @@ def choose_regions(
     labelled = areas_of(regions.get("labels", []), sources)
     if labelled:
         places = {name: members[0] for name, members in labelled.items()}
-    elif tested is None:
+    elif tested is None or source_map is None:
         places = _given(regions, index_of, positions, space)
-    elif tested.empty:
-        places = {}
     else:
-        adjacency = neighbours_of(sources, space, statistics.get("neighbours"))
-        by = peak_statistic(tested) if regions["by"] == "t" else "difference"
-        if source_map and regions["by"] == "power":
-            source_map = _added_power(source_map)
-            added = source_map.comparison().only(list(index_of)).estimate(statistics).effect
-            tested = tested.assign(difference=added)
-        peaks = local_maxima(tested, by, adjacency)
-        apart = _apart(
-            [index_of[source] for source in peaks["source"]], positions, regions["separation"]
+        by = regions["by"]
+        if by == "power" or (by == "effect" and source_map.peaks_in_power(space, inverse)):
+            source_map = source_map.added_power()
+        heights = Heights(source_map.comparison().only(list(index_of)))
+        if by == "t":
+            heights = replace(heights, measure=partial(_statistic, sources, statistics))
+        graph = sources, space, statistics.get("neighbours")
+        peaks = _apart(
+            find_peaks(tested, heights, touching(*graph)), positions, regions["separation"]
         )
-        places = {sources["source"].iloc[index]: index for index in apart[: regions["most"]]}
+        places = {sources["source"].iloc[index]: index for index in peaks[: regions["most"]]}
     of_subject = dict.fromkeys(subjects, places)
-    chosen_by: list[str] = []
-    if source_map and tested is not None and places and regions["leave_one_out"]:
-        comparison = source_map.comparison().only(list(index_of))
-        areas = _search_areas(list(places.values()), adjacency)
-        signs = np.sign(tested[by].to_numpy()[list(places.values())])
+    if source_map and places and regions["leave_one_out"]:
+        areas = _search_areas(list(places.values()), neighbours_of(*graph))
+        signs = np.sign(heights.of_all()[list(places.values())])
         for subject in subjects:
-            heights = signs[:, None] * _heights(
-                comparison.without(subject), by, sources, statistics
-            )
-            best = np.where(areas & np.isfinite(heights), heights, -np.inf).argmax(axis=1)
+            others = signs[:, None] * heights.without(subject)
+            best = np.where(areas & np.isfinite(others), others, -np.inf).argmax(axis=1)
             of_subject[subject] = dict(zip(places, best, strict=True))
-    elif source_map and "contrast" in regions:
-        chosen_by = Contrast(source_map.contrast).levels
+    # Also with `leave_one_out`: each subject helps to place the regions of all others.
+    chooser = Contrast(source_map.contrast) if source_map and "contrast" in regions else None
+    chosen_by = chooser.levels if chooser else []
 
     names = sources["source"].to_numpy()
     rows = [
@@ -86,6 +85,7 @@ def choose_regions(
     ]
     for column, lists in [("members", members), ("chosen_by", [chosen_by] * len(table))]:
         table[column] = pa.array(lists, pa.list_(pa.string())).to_pandas()
+    table["chosen_between_subjects"] = bool(chooser and chooser.compares_subjects)
     annotate(table, units=dict.fromkeys(XYZ, "mm"), reason=None if rows else NO_REGION)
     return with_anatomy(table, sources)
 
@@ -112,17 +112,6 @@ def areas_of(wanted: Sequence[str], sources: pd.DataFrame) -> dict[str, list[int
     if len({members[0] for members in found.values()}) < len(found):
         raise StudyError(f"`regions.labels` spells one area in two ways: {listing(found)}.")
     return found
-
-
-def _added_power(induced: MapData) -> MapData:
-    """eLORETA peaks at a source in power, but not in a ratio of powers: that cancels its blur.
-
-    One scale for each subject keeps the map's shape, and gives subjects equal weight.
-    """
-    table = induced.values
-    scale = table.groupby("subject")["baseline"].transform("mean")
-    added = (table["power"] - table["baseline"]) / scale
-    return replace(induced, values=table.assign(added=added)).of_column("added")
 
 
 def _given(
@@ -175,13 +164,13 @@ def _search_areas(peaks: list[int], adjacency: NDArray[np.bool_]) -> NDArray[np.
     return rings[-1] & (nearness.argmax(axis=0) == np.arange(len(peaks))[:, None])
 
 
-def _heights(
-    comparison: Comparison, by: str, sources: pd.DataFrame, statistics: Mapping[str, Any]
+def _statistic(
+    sources: pd.DataFrame, statistics: Mapping[str, Any], comparison: Comparison
 ) -> Floats:
     found = comparison.estimate(statistics)
-    if by == "smoothed_t":
+    if statistics.get("variance_smoothing") and not comparison.contrast.is_f:
         return smoothed_t(found, sources, statistics)
-    return found.effect if by == "difference" else found.statistic
+    return found.statistic
 
 
 def _ball(positions: Floats, centre: int, radius: float) -> list[int]:

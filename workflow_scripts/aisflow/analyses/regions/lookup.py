@@ -12,6 +12,10 @@ from aisflow.signals import Signals
 from aisflow.study.contrast import Contrast
 
 NO_REGION = "There is no region: the contrast that defines the regions has no significant peak."
+CIRCULAR = (
+    "Circular: the same data chose the regions, so this result is descriptive and never "
+    "significant. To test it, give the regions beforehand, or take them from a `localiser`."
+)
 
 
 def regions_of(regions: pd.DataFrame, subject: str) -> pd.DataFrame:
@@ -27,6 +31,14 @@ def is_circular(regions: pd.DataFrame, contrast: Mapping[str, Any]) -> bool:
     """Whether a comparison shares a condition or a group with the one that chose the regions."""
     compared = set(Contrast(contrast).levels)
     return any(compared & set(levels) for levels in regions["chosen_by"])
+
+
+def is_circular_over_subjects(regions: pd.DataFrame) -> bool:
+    """Whether the regions were chosen for how subjects differ, which biases a correlation.
+
+    A choice by the subjects' mean does not: it cannot know who is high in the other measure.
+    """
+    return bool(np.any(regions.get("chosen_between_subjects", False)))
 
 
 def region_signals(signals: Signals, regions: pd.DataFrame) -> dict[str, NDArray[np.float64]]:

@@ -1,5 +1,6 @@
 """The anatomical names of sources, as tables and sentences give them."""
 
+import math
 import re
 from typing import Any
 
@@ -31,6 +32,8 @@ def area(place: Any) -> str:
 
 def described(place: Any) -> str:
     name, distance = in_words(area(place)), place.label_distance
+    if math.isinf(distance):
+        return f"{place.hemisphere} hemisphere, which the atlas lacks"
     return name if distance <= NEAR_MM else f"{distance:.0f} mm from {name}"
 
 
@@ -39,13 +42,13 @@ def in_words(names: str) -> str:
     return _LEADING_WORD.sub(r"\1 ", names)
 
 
-def covered_areas(members: pd.DataFrame) -> list[str]:
-    """List the areas of a cluster's sources with their numbers, the largest first."""
-    places = members.drop_duplicates("source")
-    is_near = places["label_distance"] <= NEAR_MM
-    sizes = pd.Series([area(place) for place in places[is_near].itertuples()]).value_counts()
-    outside = [] if is_near.all() else [f"no area ({(~is_near).sum()})"]
-    return [f"{name} ({size})" for name, size in sizes.items()] + outside
+def peak_areas(peaks: pd.DataFrame) -> str:
+    """List the areas of these places in their order, each once."""
+    names = (
+        ("" if place.label_distance <= NEAR_MM else "near ") + area(place)
+        for place in peaks.itertuples()
+    )
+    return ", ".join(dict.fromkeys(names))
 
 
 def squeezed(name: str) -> str:

@@ -2,6 +2,7 @@
 
 from itertools import chain
 
+from aisflow.analyses.regions.lookup import CIRCULAR
 from aisflow.report.blocks import Sentences
 from aisflow.report.design_methods import design_sentences
 from aisflow.report.results import Results
@@ -13,3 +14,17 @@ def methods(results: Results) -> Sentences:
         design_sentences(table, results.noun) for table in metadata if not table.get("reason")
     )
     yield from dict.fromkeys(chain(*tested))
+    if any(results.filled(f"{folder}/peaks") for folder in results.contrasts):
+        yield (
+            "Effects were located at the peaks of their size among the significant "
+            f"{results.noun}s. A peak had to be parted from every larger one by a fall to half its "
+            "height, or by a fall that was significant over subjects (jackknife, "
+            "Bonferroni-corrected at 0.05)."
+        )
+    if any(table.get("height") == "added power" for table in metadata):
+        yield (
+            "For induced power that size was the power less its baseline, divided by the "
+            "subject's mean baseline."
+        )
+    if any(CIRCULAR in table["warnings"] for table in metadata):
+        yield "Contrasts in regions that they had chosen are reported as descriptive only."

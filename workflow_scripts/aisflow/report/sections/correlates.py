@@ -37,12 +37,17 @@ def section(results: Results) -> Blocks:
         yield Picture(
             ["correlates"],
             "Correlation over subjects of AIS with band power and with the autocorrelation decay "
-            f"time (ACT). {STARS}",
+            f"time (ACT). {_key(rows)}",
             partial(charts.coloured_tables, tables, "r", partial(region_title, results)),
         )
         yield Fold("Each subject's values", _scatters(results, rows))
-        columns = "region measure band method n_subjects r p p_corrected significant"
+        columns = "region measure band method n_subjects r"
+        columns += "" if rows["circular"].all() else " p p_corrected significant"
         yield Fold("All tests", [stored(results, name, "Correlations over subjects.", columns)])
+
+
+def _key(tests: pd.DataFrame) -> str:
+    return "The choice of the regions biases these." if tests["circular"].all() else STARS
 
 
 def _scatters(results: Results, tests: pd.DataFrame) -> Blocks:
@@ -62,7 +67,7 @@ def _scatters(results: Results, tests: pd.DataFrame) -> Blocks:
         yield Picture(
             ["correlates", str(region)],
             f"Each subject's AIS at {where} against band power and the autocorrelation decay time "
-            f"(ACT), with Pearson's r and Spearman's ρ. {STARS}",
+            f"(ACT), with Pearson's r and Spearman's ρ. {_key(tests)}",
             partial(charts.scatters, tables, "Power (signal² per Hz), or ACT (s)", "AIS (nats)"),
         )
 

@@ -47,6 +47,9 @@ def section(results: Results) -> Blocks:
         columns = (
             "contrast region n_subjects n_outliers rho low high confidence rho_adjusted significant"
         )
+        if tests["circular"].all():
+            caption = "Skipped Spearman correlations, which the choice of the regions biases."
+            columns = "contrast region n_subjects n_outliers rho rho_adjusted"
         yield stored(results, name, caption, columns)
 
 

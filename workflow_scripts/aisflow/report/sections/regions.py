@@ -29,7 +29,8 @@ def section(results: Results) -> Blocks:
         quantity = _map_label(results)
         yield Text(
             f"The regions are peaks of {quantity} in the contrast of {joined(chosen_by)} in "
-            "these same data, so later tests that compare any of these are marked circular."
+            "these same data, so later comparisons of any of these are circular: descriptive, "
+            "and never significant."
         )
     caption = "The regions of the analyses that follow."
     if (table.groupby("region")["source"].nunique() > 1).any():
@@ -59,14 +60,15 @@ def methods(results: Results) -> Sentences:
         how = f"placed at the peaks of the contrast {regions['contrast']} in {quantity}"
     if how != "given beforehand":
         how += {
+            "effect": " (by the size of the effect)",
             "t": " (by the test statistic)",
             "difference": " (by the mean difference)",
             "power": " (by the mean difference in baseline-corrected power)",
         }[regions["by"]]
     if how != "given beforehand" and regions["leave_one_out"]:
         how += ", for each subject by the data of the others"
-    elif "contrast" in regions:
-        how += ", which makes later tests of that comparison circular"
+    if "contrast" in regions:
+        how += ", which makes later results of that comparison circular, and so descriptive"
     yield f"Further analyses used {count(n_regions, 'region')}, {how}."
     if "labels" in regions:
         yield (

@@ -11,7 +11,7 @@ CHANNEL_KEYS = ["sensors"]
 
 
 def maps(block: Block) -> Iterator[Map]:
-    yield Map("induced/map", "change", "Induced power", "dB", folder="induced")
+    yield Map("induced/map", "change", "Induced power", "dB", folder="induced", is_power_ratio=True)
 
 
 def problems(block: Block, trials: TrialFormat) -> Iterator[str]:

@@ -19,7 +19,7 @@ def region_problems(config: Config) -> Iterator[str]:
     if name := regions.get("contrast"):
         if "within" in config["contrasts"][name]:
             yield f"`contrasts.{name}` cannot be tested `within` regions that it defines itself."
-        if regions["by"] != "t" and Contrast(config["contrasts"][name]).is_f:
+        if regions["by"] in ("difference", "power") and Contrast(config["contrasts"][name]).is_f:
             yield f"`regions.by: {regions['by']}` needs a difference, but {name} is an F test."
     if regions.get("by") == "power" and not (name and regions["map"] == "induced"):
         yield "`regions.by: power` is for the peaks of a `contrast` with `map: induced`."
