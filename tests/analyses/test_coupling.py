@@ -70,10 +70,10 @@ def test_a_chain_gives_its_two_links_and_only_phase_locking_adds_the_indirect_on
     assert "null" not in rows
 
 
-def test_links_are_circular_if_their_condition_chose_the_regions(chained):
-    assert not compare(chained).links["circular"].any()
+def test_counts_of_links_are_circular_if_their_condition_chose_the_regions(chained):
+    assert not compare(chained).counts["circular"].any()
     result = compare(chained, regions_table(6, "ABC", chosen_by="ab"))
-    assert result.links["circular"].all()
+    assert not result.links["circular"].any()
     assert result.counts["circular"].all()
 
 

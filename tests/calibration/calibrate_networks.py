@@ -46,7 +46,12 @@ def cases_of(estimator):
     yield contrasts(links.PLANTED, "yx", planted=True, studies=20)
     for scenario, shape in {"10 trials": (10, 60), "one trial": (1, 600)}.items():
         test, study = f"`aisflow.network`{NAMES[estimator]}", partial(any_link, estimator, shape)
-        yield Case(test, f"three independent rhythms, {scenario}", study, studies=40 if estimator == "residual" else 100)
+        yield Case(
+            test,
+            f"three independent rhythms, {scenario}",
+            study,
+            studies=40 if estimator == "residual" else 100,
+        )
 
 
 CASES = [case for estimator in NAMES for case in cases_of(estimator)]

@@ -41,6 +41,7 @@ CONFIG = {
     "granger": {"frequencies": [4, 40], "step": 4},
     "coupling": {"window": [0, 0.6], "frequencies": [20, 24], "order": 3, "surrogates": 20},
     "correlates": True,
+    "single_trial": {"surrogates": 2},
 }
 TITLES = ["Single trials", "AIS and linear measures", "Transfer entropy", "Granger causality"]
 BANDS = pd.DataFrame({"band": ["alpha"], "low": 8.0, "high": 14.0, "used": True})
@@ -71,7 +72,7 @@ def analyse(results, regions, simulate):
     transfer = [transfer_shard(subject, shard=0, shards=1, **own) for subject in subjects]
     granger = [granger_spectra(subject, seed=0, **config["granger"]) for subject in subjects]
     trials = [
-        measure_trials(subject, pd.Series(range(20)), BANDS, estimator=linear, seed=0)
+        measure_trials(subject, pd.Series(range(20)), BANDS, estimator=linear, seed=0, surrogates=2)
         for subject in subjects
     ]
     measures = [linear_measures(subject, BANDS, multitaper_from=25) for subject in subjects]
@@ -80,7 +81,9 @@ def analyse(results, regions, simulate):
     return {
         "transfer": compare_transfer(stacked(transfer), regions, **compared),
         "granger": compare_granger(stack(granger), regions, None, **compared),
-        "single_trial": correlate_trials(stacked(trials), regions, **tested),
+        "single_trial": correlate_trials(
+            stacked(trials), regions, single_trial=config["single_trial"], **tested
+        ),
         "correlates": correlate_subjects(stack(measures), results.table("ais"), regions, **tested),
         "coupling": compare_coupling(
             stacked(coupled), regions, space="given", **coupling, **compared
@@ -120,7 +123,9 @@ def reported(tmp_path, monkeypatch):
 def test_a_planted_link_is_named_drawn_and_marked_circular(reported):
     report = reported(9, lambda regions: regions.assign(chosen_by=[["a", "b"]] * len(regions)))
     assert "s0 → s1 (a, 30 ms)" in report["findings"]
-    assert "is significant in 1 of 2 links: s0 → s1 (higher). circular" in report["findings"]
+    assert "a relay that is seen through noise gives one too" in report["findings"]
+    assert "nor against one. The measure differs at: s0 → s1 (higher)." in report["findings"]
+    assert "is significant in 1 of 2 links" not in report["findings"]
     assert "Circular: Transfer entropy, first;" in report["warnings"]
     drawn = {"transfer-links", "granger-links", "coupling-pdc", "single_trial", "correlates"}
     assert drawn <= set(report.figures)

@@ -50,7 +50,7 @@ def test_the_finding_comes_first_and_says_what_the_tables_do(study, report):
     assert (cluster["size"], cluster["p"]) == (3, 1 / 64)
     assert f"AIS is higher in {CONDITIONS[0]} than in {CONDITIONS[1]}" in report["findings"]
     assert "3 of 24 sensors (cluster-corrected p = 0.0156" in report["findings"]
-    assert f"at {cluster['peak_source']}; there" in report["findings"]
+    assert f"peaks at {cluster['peak_source']}: " in report["findings"]
     assert "simulated data" in report["findings"]
 
 

@@ -136,6 +136,7 @@ def _write_subject(folder, name, sources, config, notes, rng, participants):
     ais = 1 + 0.01 * rng.normal(size=len(rows)) + 0.5 * (rows.index < 3)
     ais += (rows.index < 3) * (participants or {}).get(name, {}).get("gain", 0)
     counts = {"dim": 3, "tau": 1 + rows.index % n_sources % 2, "n_trials": 5, "n_samples": 230}
+    counts["thinning"] = 1
     return rows.assign(
         subject=name, ais=ais, **counts, status="ok", act=2.0, alone=np.nan, linear=ais
     )

@@ -141,7 +141,6 @@ PROBES = {
     "map_correlation.power": probe(["p"]),
     "bands.from_sensors.window": probe([0.15, 0.45]),
     "bands.from_sensors.baseline": probe([-0.45, -0.15]),
-    "single_trial": probe(True, study="contrasts"),
     "reaction_time.resamples": probe(
         500, study="contrasts", recordings="ten.tsv", reaction_time={"resamples": 100}
     ),

@@ -49,16 +49,16 @@ def require_separate_trials(x: Floats, name: str) -> None:
 
 def _longest_match(curves: Floats, row: int, places: np.ndarray) -> int:
     """Return for how long a row's beginning goes on like another row from one of the `places`."""
-    own, length = curves[row], curves.shape[1]
-    tolerance = 10 * _TOLERANCE * np.abs(own).mean()
+    start, length = curves[row], curves.shape[1]
+    tolerance = 10 * _TOLERANCE * np.abs(start).mean()
     places = places[(places // length != row) & (places % length <= length - _PROBE)]
     windows = curves.ravel()[places[:, None] + np.arange(_PROBE)]
-    places = places[(np.abs(windows - own[:_PROBE]) < tolerance).all(axis=1)]
+    places = places[(np.abs(windows - start[:_PROBE]) < tolerance).all(axis=1)]
     for place in places[np.argsort(places % length, kind="stable")[:_MOST_PROBES]]:
         other = curves[place // length, place % length :]
         # A few coarse values can agree by chance.
         is_telling = len(np.unique(np.round(other / tolerance))) >= _PROBE - 1
-        if (np.abs(other - own[: len(other)]) < tolerance).all() and (
+        if (np.abs(other - start[: len(other)]) < tolerance).all() and (
             is_telling or (np.abs(other) > tolerance).sum() > 8 * _PROBE
         ):
             return len(other)

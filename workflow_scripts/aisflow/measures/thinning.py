@@ -50,8 +50,8 @@ class Thinned:
         require_neighbours(n_trials, length, k=k, theiler=theiler)
         step = thinning_for(errors) if thinning is None else thinning
         while True:
-            own = min(reach + step, (errors.size - k) // 8)
-            points = cls(n_trials, length, min(step, length), max(theiler, own), k)
+            window = min(reach + step, (errors.size - k) // 8)
+            points = cls(n_trials, length, min(step, length), max(theiler, window), k)
             if step == 1 or points._fewest_neighbours >= max(k, _FEWEST_POINTS):
                 return points
             step = min(step - 1, length, errors.size // _FEWEST_POINTS or 1)

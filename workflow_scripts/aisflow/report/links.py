@@ -24,7 +24,7 @@ WAVEFORM = (
 )
 
 _MOST_NAMED = 4
-_CIRCULAR = "As a description only, the measure differs at"
+_CIRCULAR = "The measure differs at"
 _MIXING = (
     "Signals that see one source through noise pass the test against surrogates without any link, "
     "so that test alone makes a link only “detected”."

@@ -1,6 +1,5 @@
 """Result tables, made readable."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,11 +10,10 @@ from pandas.api.types import is_bool_dtype, is_float_dtype, is_integer_dtype, is
 from aisflow.analyses.shared.anatomy import in_words
 from aisflow.report.blocks import Table, Text
 from aisflow.report.results import Results
-from aisflow.report.wording import joined, number, p_value, with_unit
+from aisflow.report.wording import number, p_value, with_unit
 
 _MOST_ROWS = 300
 _P_VALUES = ("p", "p_corrected", "p mixing")
-_MOST_AREAS = 6
 _LABELS = {
     "ais": "AIS",
     "n_subjects": "subjects",
@@ -63,17 +61,13 @@ def stored(results: Results, name: str, caption: str, columns: str) -> Table | T
         if "p" in rows:  # what was not tested is not "no"
             rows["significant"] = rows["significant"].astype("boolean").mask(rows["p"].isna())
     if "areas" in rows:
-        rows["areas"] = rows["areas"].map(_largest_areas, na_action="ignore")
+        rows["areas"] = rows["areas"].map(in_words, na_action="ignore")
     shown = [column for column in columns.split() if column in rows and rows[column].notna().any()]
     units = {key.replace("_", " "): unit for key, unit in results.metadata[name]["units"].items()}
     spaced = {column: column.replace("_", " ") for column in shown if column not in _LABELS}
     return tabulate(
         rows[shown].rename(columns=spaced), caption, units=units, file=f"{name}.parquet"
     )
-
-
-def _largest_areas(text: str) -> str:
-    return joined(re.split(r"(?<=\d\)), ", in_words(text)), _MOST_AREAS)
 
 
 def why_empty(results: Results, name: str) -> str:

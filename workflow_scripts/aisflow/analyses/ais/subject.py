@@ -58,9 +58,9 @@ def source_rows(
     threads: int = 1,
 ) -> pd.DataFrame:
     """Measure every `shards`-th source, so that costly neighbours fall to different jobs."""
-    own = embedding[embedding["subject"] == signals.subject]
-    plans = own[own["condition"] == condition].to_dict("records")
-    is_evoked = subtracts_evoked(signals, own["n_trials"])
+    of_subject = embedding[embedding["subject"] == signals.subject]
+    plans = of_subject[of_subject["condition"] == condition].to_dict("records")
+    is_evoked = subtracts_evoked(signals, of_subject["n_trials"])
     trials = draw_trials(
         signals.trials, condition, plans[0]["n_trials"], subject=signals.subject, seed=seed
     )

@@ -80,7 +80,7 @@ def compare_coupling(
     else:
         least = min(coupling["thresholds"])
         links = _links(values, regions, least, space == "source", statistics, seed)
-        counts = _counts(links, coupling["thresholds"], statistics["alpha"])
+        counts = _counts(links, regions, coupling["thresholds"], statistics["alpha"])
         design = {"contrasts": contrasts or {}, "participants": participants or {}}
         seed = derive_seed(seed, "coupling contrasts")
         compared = _contrasts(values, links, regions, statistics=statistics, seed=seed, **design)
@@ -118,7 +118,7 @@ def _links(
             "error": link["value"].sem(),
             "lag": np.angle(np.exp(1j * fold * link["lag"].to_numpy()).mean()) / fold,
             "p": _p_of_mean(link, draws, link_seed),
-            "circular": is_circular(regions, {"weights": {key[1]: 1}}),
+            "circular": False,  # a link is tested against itself, not against another condition
         }
         if key[0] == "pdc" and len(link) > 1:
             excess = Comparison.against_zero((link["value"] - link["reversed"]).to_frame())
@@ -172,7 +172,9 @@ def _p_of_mean(subjects: pd.DataFrame, draws: int, seed: int) -> float:
     return float(p_value(subjects["value"].sum(), null))
 
 
-def _counts(links: pd.DataFrame, thresholds: list[float], alpha: float) -> pd.DataFrame:
+def _counts(
+    links: pd.DataFrame, regions: pd.DataFrame, thresholds: list[float], alpha: float
+) -> pd.DataFrame:
     rows = [
         {
             "measure": measure,
@@ -181,7 +183,7 @@ def _counts(links: pd.DataFrame, thresholds: list[float], alpha: float) -> pd.Da
             "n_links": ((tests["p"] <= threshold) & (tests["p_mixing"] <= alpha)).sum(),
             "n_detected": (tests["p"] <= threshold).sum(),
             "n_tested": len(tests),
-            "circular": tests["circular"].any(),
+            "circular": is_circular(regions, {"weights": {condition: 1}}),
         }
         for (measure, condition), tests in links.groupby(_KEYS[:2])
         for threshold in sorted(thresholds)
