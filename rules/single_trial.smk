@@ -47,7 +47,9 @@ rule single_trial_tests:
         **resources("single_trial_tests"),
     params:
         method=2,
-        settings=study.settings("single_trial", "statistics.alpha", "statistics.permutations", "seed"),
+        settings=study.settings(
+            "single_trial", "statistics.alpha", "statistics.permutations", "seed"
+        ),
     script:
         "../workflow_scripts/single_trial/group.py"
 

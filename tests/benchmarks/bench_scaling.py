@@ -1,4 +1,4 @@
-"""Time and peak memory of default AIS at a tenth of the paper's size, at that size and at ten times."""
+"""Time and peak memory of AIS at a tenth of the paper's size, at that size and at ten times."""
 
 import re
 from pathlib import Path
