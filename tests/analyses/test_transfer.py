@@ -96,7 +96,7 @@ def test_shared_searches_and_skipped_scans_change_no_value(faes, estimator):
     rng = np.random.default_rng(derive_seed(seed, "surrogates"))
 
     def at_best_delay(pairs):
-        scan = partial(delay_scans, longest=5, source_dim=1, scores=True, **settings)
+        scan = partial(delay_scans, longest=5, source_dim=1, scan_step=1, **settings)
         scans = [
             [[scan([y], x, delays=[delay], faes=on).item() for delay in delays] for y, x in pairs]
             for on in {False, faes}

@@ -170,7 +170,7 @@ def test_scores_find_the_delay_of_a_link_below_the_scatter_of_ksg():
     def best_delay(rng):
         y, x = rng.normal(size=(2, 20, 400))
         scan = delay_scans(
-            [y], x + 0.07 * np.roll(y, 3, axis=1), 2, 1, range(1, 7), source_dim=1, scores=True
+            [y], x + 0.07 * np.roll(y, 3, axis=1), 2, 1, range(1, 7), source_dim=1, scan_step=1
         )
         return scan.argmax() + 1 == 3
 
@@ -187,3 +187,12 @@ def test_mutual_information_of_slow_series():
 
     assert estimate(0) == pytest.approx(0, abs=0.03)
     assert estimate(3) == pytest.approx(np.log(10) / 2, abs=0.05)
+
+
+@pytest.mark.parametrize(("signal", "delay"), [(BandPassed(200, (8, 80)), 4), (MEG, 24), (MEG, 22)])
+def test_a_scan_finds_the_delay_between_filtered_signals(signal, delay):
+    step = int(signal.sfreq / 200)
+    y, x = signal.linked(np.random.default_rng(0), (40, 190 * step), 0.5, delay)
+    delays = range(step, 7 * step, step)
+    scan = delay_scans([y], x, 4, min(step, 2), delays, source_dim=1, scan_step=step)
+    assert abs(delays[scan.argmax()] - delay) < step

@@ -66,7 +66,7 @@ def test_scans_of_many_sources_equal_single_estimates_to_the_bit(
     monkeypatch.setattr("aisflow.measures.information._MOST_VALUES", 1)  # several batches
     x, *sources = awkward(kind, (8, 5, 300), np.random.default_rng(0))
     scan = partial(delay_scans, target=x, dim=2, tau=2, faes=faes, source_dim=1, theiler=2)
-    scan = partial(scan, estimator=estimator, scores=True)
+    scan = partial(scan, estimator=estimator, scan_step=1)
     single = [[scan([y], delays=[d], longest=5).item() for d in range(1, 6)] for y in sources]
     np.testing.assert_array_equal(scan(sources, delays=range(1, 6)), single)
 

@@ -13,7 +13,8 @@ INTRODUCTION = f"""\
 <!-- Generated from config/schema/ by `make docs`. -->
 
 A study is one YAML file. Paths in it are relative to that file. A processing step or an analysis
-whose key is absent is off; `key: true` switches a block on with its defaults. Names are text
+whose key is absent is off, unless its description says otherwise.
+`key: true` switches a block on with its defaults. Names are text
 however they look, so `007` and `no` need no quotes. Later `--configfile`s and `--config key=value`
 override earlier settings. Write lists in brackets and decimals with a point: a value such as
 `50,100`, which could be either, is refused.

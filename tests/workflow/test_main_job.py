@@ -82,12 +82,13 @@ def test_bad_input_stops_before_any_job(tmp_path, config, message):
 
 @pytest.mark.slow
 def test_eyes_closed_against_open(tmp_path, shared_data):
-    """The expected figures come from a separate implementation."""
+    """The figures for plain KSG without cleaning come from a separate implementation."""
     example = yaml.safe_load((CHECKOUT / "examples/eyes/study.yaml").read_text())
     sheet = pd.read_csv(shared_data / "eyes/recordings.tsv", sep="\t")
     sheet["file"] = [shared_data / "eyes" / name for name in sheet["file"]]
     sheet.to_csv(tmp_path / "recordings.tsv", sep="\t", index=False)
-    snakemake(write_config(tmp_path, **example))
+    plain = {"cleaning": False, "ais": {"estimator": "ksg"}}
+    snakemake(write_config(tmp_path, **example | plain), "contrasts/closed_vs_open/sources.parquet")
 
     folder = tmp_path / "results/contrasts/closed_vs_open"
     sources = pd.read_parquet(folder / "sources.parquet").set_index("source")
@@ -110,3 +111,6 @@ def test_eyes_closed_against_open(tmp_path, shared_data):
     }
     assert all(table["p_corrected"].count() == 64 for table in tested.values())
     assert [name for name in tested if tested[name]["significant"].any()] == ["closed_vs_open"]
+    by_default = tested["closed_vs_open"].set_index("source")
+    assert set(by_default["difference"].nlargest(3).index) <= {"O1", "O2", "Oz", "PO7", "PO8", "Iz"}
+    assert by_default.loc[["O1", "O2", "Oz"], "significant"].all()

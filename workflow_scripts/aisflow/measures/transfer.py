@@ -21,9 +21,11 @@ from aisflow.measures.embedding import (
 )
 from aisflow.measures.epochs import for_each_pair
 from aisflow.measures.information import gaussian_conditionals, ksg_conditionals
+from aisflow.measures.regression import prediction_error, whitened
 from aisflow.measures.residual import Prediction
 
 ESTIMATORS = ("residual", "ksg", "gaussian")
+_ORDER = 4
 
 
 @for_each_pair
@@ -102,7 +104,7 @@ def delay_scans(
     delays: Iterable[int],
     *,
     longest: int = 1,
-    scores: bool = False,
+    scan_step: int | None = None,
     lags: Sequence[int] | None = None,
     faes: bool = False,
     k: int = 4,
@@ -117,7 +119,11 @@ def delay_scans(
 
     All use the target samples that the longest delay allows, or `longest` if that is longer, so
     that they share one bias. With `source_dim` above one, several delays hold the driving sample
-    and the peak is a plateau. With `scores`, "residual" gives its faster `Prediction.scores`.
+    and the peak is a plateau.
+
+    Given the `scan_step` between delays, "residual" looks for the delay instead. It gives the
+    faster `Prediction.scores` of what is new in the source since the step before: a filtered
+    source's samples are so alike that the shortest delay would often win.
     """
     one_of(estimator, "estimator", ESTIMATORS)
     k, theiler = whole_number(k, "k", 1), whole_number(theiler, "theiler", 0)
@@ -134,6 +140,13 @@ def delay_scans(
     first = max(*past, max(*delays, longest) + state[-1] - state[0])
 
     x = as_trials(target, "target")
+    step = scan_step if scan_step and estimator == "residual" else 0
+    earlier = (
+        [step * number for number in range(min(_ORDER, x.shape[1] // 4 // step), 0, -1)]
+        if step
+        else []
+    )
+    first += max(earlier, default=0)
     require_embeddable(x, target_lags, first, "target")
     n_trials, length = x[:, first:].shape
     if estimator != "gaussian":
@@ -158,13 +171,14 @@ def delay_scans(
         return without_ties(y, 1)
 
     def estimates(ys: Iterable[Floats], given: Floats) -> list[float]:
-        pasts = (embed(y, lags, first) for y in ys for lags in source_lags)
+        news = (_innovations(y, earlier) for y in ys)
+        pasts = (embed(y, lags, first) for y in news for lags in source_lags)
         if estimator == "gaussian":
             return list(gaussian_conditionals(fixed[-1], pasts, given))
         if estimator == "residual":
             search = {"reach": first, "k": k, "theiler": theiler, "thinning": thinning}
             prediction = Prediction(fixed[-1], given, n_trials, **search)
-            return list((prediction.scores if scores else prediction.gains)(pasts))
+            return list((prediction.scores if step else prediction.gains)(pasts))
         each = ksg_conditionals(fixed[-1], pasts, given, k=k, trial_length=length, theiler=theiler)
         return [local.mean() for local in each]
 
@@ -172,6 +186,18 @@ def delay_scans(
     if faes:
         return np.array([estimates([y], np.vstack([embed(y, [0], first), fixed[:-1]])) for y in ys])
     return np.reshape(estimates(ys, fixed[:-1]), (-1, len(delays)))
+
+
+def _innovations(y: Floats, lags: list[int]) -> Floats:
+    """Return the errors of predicting trials from these lags, and zero where that is too early."""
+    if not lags:
+        return y
+    errors = np.zeros_like(y)
+    columns = embed(y, [*lags, 0], max(lags))
+    errors[:, max(lags) :] = prediction_error(columns[-1], whitened(columns[:-1]))[0].reshape(
+        len(y), -1
+    )
+    return errors
 
 
 @lru_cache(maxsize=1)

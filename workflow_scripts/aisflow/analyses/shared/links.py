@@ -80,14 +80,16 @@ def control_mixing(
     if "mixing" in subjects:
         asymmetry -= subjects.groupby(["subject", *IN_CONDITION])["mixing"].mean()
     values = asymmetry.unstack(IN_CONDITION)
-    result = Comparison.against_zero(values).test(
+    # Information grows as a link's square, so that a few strong subjects would inflate the spread.
+    tested = np.sign(values) * np.sqrt(values.abs()) if n_parts > 1 else values
+    result = Comparison.against_zero(pd.DataFrame(tested)).test(
         statistics,
         seed,
         correction="maximum",
         permutations=enough_permutations(statistics, n_parts),
     )
     p = np.where(result.statistic <= 0, 1.0, np.minimum(n_parts * result.p_corrected, 1))
-    control = pd.DataFrame({"asymmetry": result.effect, "p_mixing": p}, index=values.columns)
+    control = pd.DataFrame({"asymmetry": values.mean(), "p_mixing": p})
 
     alpha = statistics["alpha"]
     table = tests.join(control, on=IN_CONDITION)

@@ -134,14 +134,15 @@ def _with_surrogates(
     rng = np.random.default_rng(derive_seed(settings["seed"], "surrogates"))
     orders = [[np.arange(len(y)) for y, _ in pairs]]
     orders += [[rng.permutation(len(y)) for y, _ in pairs] for _ in range(surrogates)]
-    uncorrected = _scans(pairs, orders if len(delays) > 1 else orders[:1], delays, **settings)
+    scanning = _for_scans(delays, settings)
+    uncorrected = _scans(pairs, orders if len(delays) > 1 else orders[:1], delays, **scanning)
     scan = uncorrected[0]
     if True in variants:
-        scan = np.minimum(scan, _scans(pairs, orders[:1], delays, faes=True, **settings)[0])
+        scan = np.minimum(scan, _scans(pairs, orders[:1], delays, faes=True, **scanning)[0])
 
     best = np.full(len(orders), delays[scan.argmax()])
     if len(uncorrected) > 1 and True in variants:
-        best[1:] = _best_of_smaller(pairs, orders[1:], np.array(delays), uncorrected[1:], settings)
+        best[1:] = _best_of_smaller(pairs, orders[1:], np.array(delays), uncorrected[1:], scanning)
     elif len(uncorrected) > 1:
         best[1:] = np.take(delays, uncorrected[1:].argmax(axis=1))
 
@@ -153,6 +154,10 @@ def _with_surrogates(
     return _Estimate(scan, int(best[0]), at_best(), linear)
 
 
+def _for_scans(delays: list[int], settings: dict[str, Any]) -> dict[str, Any]:
+    return settings | {"scan_step": int(np.diff(delays).max(initial=1))}
+
+
 def _best_of_smaller(
     pairs: _Pairs, orders: _Orders, delays: Integers, uncorrected: Floats, settings: dict[str, Any]
 ) -> Integers:
@@ -161,7 +166,7 @@ def _best_of_smaller(
     The corrected scan is made only where it can matter: for a surrogate that is mostly one delay,
     since the correction raises the estimator's bias.
     """
-    settings = {**settings, "faes": True, "longest": delays[-1], "scores": True}
+    settings = {**settings, "faes": True, "longest": delays[-1]}
     tops = uncorrected.argmax(axis=1)
     at_tops = _each_at(pairs, orders, delays[tops], source_dim=1, **settings).mean(axis=1)
     smaller = uncorrected.copy()
@@ -191,7 +196,12 @@ def _controls(pair: Floats, delays: list[int], **settings: Any) -> dict[str, flo
     whole, remainder = _asymmetry(pair, delays, **settings)
     row = {"n_trials": len(y), "correlation": np.corrcoef(y.ravel(), x.ravel())[0, 1]}
     if settings["estimator"] == "residual":
-        linear = _asymmetry(pair, delays, **settings | {"estimator": "gaussian"})[0]
+        scan: Any = partial(delay_scans, delays=delays, **settings)
+        linear = time_asymmetry(
+            lambda both: scan(both[:1], both[1], estimator="gaussian").max(),
+            pair,
+            model_lags=_longest(delays, settings),
+        ).item()
         row |= {"linear_asymmetry": linear, "remainder_asymmetry": remainder}
         row["mixing"] = mixing_bound(pair)
     return row | {"asymmetry": whole}
@@ -204,7 +214,8 @@ def _asymmetry(pair: Floats, delays: list[int], **settings: Any) -> Floats:
     """
 
     def uncorrected(signals: Floats) -> list[float]:
-        best = _scans([signals], [[slice(None)]], delays, **settings).argmax() if delays[1:] else 0
+        scan = partial(_scans, [signals], [[slice(None)]], delays, **_for_scans(delays, settings))
+        best = scan().argmax() if delays[1:] else 0
         estimate = partial(delay_scans, signals[:1], signals[1], delays=[delays[best]], **settings)
         te = estimate().item()
         has_parts = settings["estimator"] == "residual"
@@ -212,17 +223,20 @@ def _asymmetry(pair: Floats, delays: list[int], **settings: Any) -> Floats:
 
     # To a neighbour search, tapered trials would themselves have a direction in time.
     is_linear = settings["estimator"] == "gaussian"
+    model_lags = _longest(delays, settings) if is_linear else None
+    return time_asymmetry(uncorrected, pair, model_lags=model_lags)
+
+
+def _longest(delays: list[int], settings: dict[str, Any]) -> int:
     past = past_state(settings["dim"], settings["tau"], settings.get("lags"))
-    longest = max(past[-1], delays[-1] + past[-1] - past[0])
-    return time_asymmetry(uncorrected, pair, model_lags=longest if is_linear else None)
+    return max(past[-1], delays[-1] + past[-1] - past[0])
 
 
 def _scans(pairs: _Pairs, orders: _Orders, delays: Iterable[int], **settings: Any) -> Floats:
     """Return [order, delay], the mean over conditions, for each order of the source's trials."""
     # A whole past state holds the driving sample at several delays; one sample does at only one.
-    settings |= {"source_dim": 1, "scores": True}
     scans = [
-        delay_scans((y[each[at]] for each in orders), x, delays=delays, **settings)
+        delay_scans((y[each[at]] for each in orders), x, delays=delays, source_dim=1, **settings)
         for at, (y, x) in enumerate(pairs)
     ]
     return np.mean(scans, axis=0)
