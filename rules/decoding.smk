@@ -23,7 +23,7 @@ rule decoding:
     resources:
         **resources("decoding"),
     params:
-        method=1,
+        method=2,
         settings=decoding_settings(study),
     script:
         "../workflow_scripts/decoding/subject.py"
@@ -44,7 +44,7 @@ rule decoding_common:
     resources:
         **resources("decoding_common"),
     params:
-        method=1,
+        method=2,
         settings=study.settings("decoding", "seed", without=["decoding.permutations"]),
     script:
         "../workflow_scripts/decoding/common.py"
@@ -54,7 +54,7 @@ DECODERS = [rules.decoding, rules.decoding_common] if "common" in DECODING else 
 
 
 rule decoding_tests:
-    """Gather the subjects, and count those that beat their permutations."""
+    """Gather the subjects, and test whether they are decoded better than by guessing."""
     input:
         **{
             name: expand([one.output[name] for one in DECODERS], subject=SUBJECTS)
@@ -71,8 +71,8 @@ rule decoding_tests:
     resources:
         **resources("decoding_tests"),
     params:
-        method=1,
-        settings=study.settings("decoding", "statistics.alpha"),
+        method=2,
+        settings=study.settings("decoding", "statistics.alpha", "statistics.permutations", "seed"),
     script:
         "../workflow_scripts/decoding/group.py"
 

@@ -4,7 +4,7 @@ CORRELATED_POWER = study.config["map_correlation"].get("power") or list(study.co
 
 
 rule map_correlation:
-    """Correlate the t maps of AIS and of source power."""
+    """Correlate a contrast's maps of AIS and of source power."""
     input:
         ais=AIS,
         power=[OUT / "power" / name / "power.parquet" for name in CORRELATED_POWER],
@@ -18,7 +18,7 @@ rule map_correlation:
     resources:
         **resources("map_correlation"),
     params:
-        method=2,
+        method=3,
         names=CORRELATED_POWER,
         settings=study.settings(
             "map_correlation", "contrasts", "statistics.alpha", "statistics.permutations", "seed"

@@ -61,11 +61,11 @@ properties:
         default: 6
       holdout:
         $ref: probability
-        description: In place of `folds`, split each subsample once and test on this share.
+        description: In place of `folds`, split each subsample once and test on this share. Blocks use `folds`.
       split_by:
         description: >-
           A column of the trials, such as `run`. Trials that share its value are never split
-          between training and test, so that slow drift cannot pass for decoding.
+          between training and test. Blocks of one condition are found without it.
         type: string
       average:
         description: How the models' accuracies become one.
@@ -76,7 +76,8 @@ properties:
         $ref: permutations
         description: >-
           Test each subject against this many label permutations, or as many as the Bonferroni
-          threshold needs. Each costs as much as the decoding itself.
+          threshold needs. Each costs as much as the decoding itself. Blocks are tested over
+          subjects instead, and circular features not at all.
       common:
         description: Decode again from only those sources that are dominant in most subjects.
         type: object
@@ -90,7 +91,7 @@ properties:
           leave_one_out:
             description: Choose a subject's sources by all other subjects. Otherwise it is circular.
             type: boolean
-            default: false
+            default: true
       moving:
         description: Decode again from the bins within each moving window.
         type: object

@@ -2,7 +2,7 @@ title: Maps of AIS and power
 order: 72
 properties:
   map_correlation:
-    description: For each contrast of two conditions, the correlation of its t maps of AIS and power.
+    description: For each contrast of two conditions, the correlation of its maps of AIS and power.
     type: object
     needs: [power]
     properties:

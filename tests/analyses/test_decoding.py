@@ -1,4 +1,4 @@
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import mne
 import numpy as np
@@ -8,11 +8,12 @@ from scipy.signal import lfilter
 
 from aisflow.analyses.ais.embedding import embed_subject
 from aisflow.analyses.decoding.features import FeatureSet, mirror_pairs
-from aisflow.analyses.decoding.group import common_sets, compare_decoding
-from aisflow.analyses.decoding.subject import DecodingTables, decode_subject, feature_sets
+from aisflow.analyses.decoding.group import common_sets
+from aisflow.analyses.decoding.subject import decode_subject, feature_sets
 from aisflow.errors import StudyError
 from aisflow.study.loading import load_study
 from aisflow.study.plans.decoding import decoding_settings
+from support.decoding import compare, decode_features, drifting
 from support.eeg_studies import config_with
 from support.rates import assert_nominal_rate
 from support.regions import assert_empty, regions_table, stack
@@ -45,15 +46,6 @@ def decode(signals, decoding, regions=None):
     estimator = {key: config["ais"][key] for key in ("estimator", "k")}
     sets = feature_sets(signals, regions, embedding, decoding=decoding, seed=0, ais=estimator)
     return decode_subject(signals, sets, decoding=decoding, seed=0)
-
-
-def compare(results, decoding, span=(-1, 0), alpha=0.05):
-    stacked = (
-        stack(getattr(result, name.name) for result in results) for name in fields(DecodingTables)
-    )
-    return compare_decoding(
-        DecodingTables(*stacked), span, decoding=decoding, statistics={"alpha": alpha}
-    )
 
 
 def stored(subject, memory):
@@ -94,17 +86,21 @@ def test_the_feature_sets_have_the_papers_sizes_and_name_each_feature():
 
 
 @pytest.mark.parametrize("chosen_by", [(), ("a", "b")])
-def test_single_trial_ais_is_decoded_and_marked_if_the_contrast_chose_the_regions(chosen_by):
+def test_single_trial_ais_is_decoded_but_not_tested_if_the_contrast_chose_the_regions(chosen_by):
     decoding = block(features="ais", average="median", permutations=60, **SVM)
     regions = regions_table(3, chosen_by=chosen_by)
     result = compare(
         [decode(stored(subject, 0.8), decoding, regions) for subject in range(3)], decoding
     )
     assert (result.subjects["accuracy"] > 0.9).all()
-    assert (result.subjects["permuted_chance"].between(0.55, 0.8)).all()
     [row] = result.group.to_dict("records")
-    assert (row["n_significant"], row["significant"], row["circular"]) == (3, True, bool(chosen_by))
-    assert row["p"] == pytest.approx(61.0**-3)
+    assert (row["significant"], row["circular"]) == (not chosen_by, bool(chosen_by))
+    assert list(result.subjects["significant"]) == [not chosen_by] * 3
+    if chosen_by:
+        assert np.isnan([row["p"], *result.subjects["p"]]).all()
+    else:
+        assert (result.subjects["permuted_chance"].between(0.55, 0.8)).all()
+        assert (row["n_significant"], row["p"]) == (3, pytest.approx(61.0**-3))
     assert_empty(result.use, "band power")
 
 
@@ -137,27 +133,60 @@ def test_without_positions_only_the_hemispheres_are_lost():
     assert "no pairs" in result.subjects["status"][1]
 
 
-def test_splits_by_run_do_not_take_drift_for_the_condition():
-    runs = np.arange(80) // 10
-    labels = np.where(runs % 2, "a", "b")
-    random, by_run = [], []
-    for seed in range(8):
-        signals = make_signals(np.zeros((1, 80, 2)), labels, run=runs.astype(str))
-        drift = 2 * noise(8, 20, seed=seed)[runs] + noise(80, 20, seed=seed + 99)
-        sets = {"ais": FeatureSet(drift, pd.DataFrame({"source": range(20)}))}
-        for found, split in [(random, {}), (by_run, {"split_by": "run"})]:
-            result = decode_subject(signals, sets, decoding=block(**SVM, **split), seed=seed)
-            found.append(result.subjects["accuracy"].item())
-    assert np.mean(random) > 0.9
-    assert np.mean(by_run) == pytest.approx(0.5, abs=0.12)
+IN_TURN = np.arange(48) // 6 % 2 == 0
 
-    decoding = block(**SVM, split_by="run", permutations=100)
-    result = decode_subject(signals, sets, decoding=decoding, seed=0)
-    assert result.subjects["n_permutations"].item() == 69
-    [warning] = compare([result], decoding, alpha=0.01).subjects.attrs["warnings"]
-    assert "too few permutations" in warning
+
+@pytest.mark.parametrize("drift", ["offsets", "walk", "steady", "settling"])
+def test_blocks_are_found_and_their_drift_is_not_decoded(drift):
+    rng = np.random.default_rng(0)
+    subjects = [(drifting(rng, drift, 8), IN_TURN) for _ in range(30)]
+    result = decode_features(subjects, 0, permutations=600)
+    assert (result.subjects["n_blocks"] == 8).all()
+    assert result.subjects[["p", "chance"]].isna().all(axis=None)
+    assert not result.subjects["significant"].any()
+    assert result.group["accuracy"].item() < 0.52
+    assert not result.group["significant"].item()
+
+
+@pytest.mark.parametrize("split", [{}, {"split_by": "run"}])
+def test_an_effect_in_blocks_is_found_over_subjects(split):
+    rng = np.random.default_rng(1)
+    subjects = [(drifting(rng, "walk", 8) + 1.5 * IN_TURN[:, None], IN_TURN) for _ in range(6)]
+    [row] = decode_features(subjects, 0, **split).group.to_dict("records")
+    assert (row["test"], row["p"], row["significant"]) == ("signs", 1 / 64, True)
+    [warning] = decode_features(subjects[:4], 0, **split).group.attrs["warnings"]
+    assert "cannot fall below 0.0625" in warning
+
+
+@pytest.mark.parametrize("order", ["ab", "aabb", "abba"])
+def test_a_condition_in_a_single_block_is_refused(order):
+    labels = np.repeat(list(order), 12) == "a"
+    result = decode_features([(noise(len(labels), 3), labels)] * 2, 0)
+    assert_empty(result.group, "single block")
+
+
+def test_the_design_of_most_subjects_decides_the_test():
+    def subject(labels, seed):
+        return noise(48, 3, seed=seed) + 3 * labels[:, None], labels
+
+    mixed = np.random.default_rng(0).permutation(IN_TURN)
+    for orders, test, n_significant in [
+        ([mixed, mixed, IN_TURN], "binomial", 2),
+        ([mixed, IN_TURN, IN_TURN], "signs", 0),
+    ]:
+        subjects = list(map(subject, orders, range(3)))
+        result = decode_features(subjects, 0, holdout=0.3, permutations=60)
+        assert list(result.group.loc[0, ["test", "n_tested"]]) == [test, 2]
+        assert result.subjects["significant"].sum() == n_significant
+
+
+def test_a_wrong_column_is_refused_and_too_few_permutations_draw_a_warning():
+    signals = make_signals(noise(2, 40, 60), LABELS, run=["1"] * 40)
     with pytest.raises(StudyError, match="Did you mean 'run'"):
-        decode_subject(signals, sets, decoding=block(split_by="runs"), seed=0)
+        decode(signals, block(split_by="runs"))
+    decoding = block(bin=0.2, permutations=5, **SVM)
+    [warning] = compare([decode(signals, decoding)], decoding).subjects.attrs["warnings"]
+    assert "too few permutations" in warning
 
 
 def test_a_subject_has_no_vote_in_its_own_leave_one_out_set():
@@ -171,6 +200,7 @@ def test_a_subject_has_no_vote_in_its_own_leave_one_out_set():
         found = common_sets(sets, sources, "1", share=0.6, leave_one_out=leave_one_out)
         assert list(found["common_all"].index["source"]) == expected
         assert found["common_all"].circular != leave_one_out
+    assert block(common={})["common"]["leave_one_out"]
 
 
 def test_trials_that_span_the_stimulus_draw_a_warning():

@@ -25,6 +25,18 @@ def test_only_the_power_map_with_the_same_pattern_correlates():
     assert table.loc["same", "rho"] > 0.8
 
 
+def test_errors_that_a_subjects_maps_share_are_no_finding():
+    values = np.random.default_rng(0).normal(size=(14, 2, 200))
+    power = {"copy": tidy_map(values, "decibels")}
+    [row] = correlate_maps(
+        tidy_map(values, "ais"), power, contrasts=CONTRASTS, statistics=STATISTICS, seed=0
+    ).to_dict("records")
+    assert row["rho_t_maps"] > 0.999
+    assert abs(row["rho"]) < 0.2
+    assert not row["significant"]
+
+
 def test_maps_need_subjects_and_a_paired_contrast():
+    assert "cannot fall below 0.0312" in maps(7).attrs["warnings"][0]
     assert_empty(maps(1), "at least 2 subjects")
     assert_empty(maps(4, {"groups": {"groups": ["p", "q"]}}), "no contrast of two conditions")

@@ -1,6 +1,6 @@
 """Decoding, induced power and coupling as the presets set them, from recordings to tables."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import mne
 import numpy as np
@@ -34,7 +34,12 @@ def features_of(study, name):
 def decoded(study):
     settings = study.settings("decoding", "seed")
     results = [decode_subject(*features_of(study, name), **settings) for name in study.subjects]
-    return compare_decoding(stacked(results), (-1, 0), **study.settings("decoding", "statistics"))
+    return compared(study, results)
+
+
+def compared(study, results):
+    settings = study.settings("decoding", "statistics", "seed")
+    return compare_decoding(stacked(results), (-1, 0), **settings)
 
 
 def pareidolia_study(folder, *, subjects, effect, moving=False, **changes):
@@ -89,7 +94,9 @@ def test_a_label_that_only_the_response_carries_is_not_decoded_before_it(tmp_pat
 
 
 @pytest.mark.slow
-def test_eyes_closed_is_decoded_from_real_eeg_mostly_by_alpha(tmp_path, shared_data):
+def test_one_recording_of_each_state_is_refused_but_its_shuffled_trials_show_alpha(
+    tmp_path, shared_data
+):
     study = load_study(
         overrides={
             "recordings": str(shared_data / "eyes" / "recordings.tsv"),
@@ -100,7 +107,15 @@ def test_eyes_closed_is_decoded_from_real_eeg_mostly_by_alpha(tmp_path, shared_d
             "decoding": {"conditions": ["closed", "open"], "bin": 0.1, "repeats": 1},
         }
     )
-    result = decoded(study)
+    settings, results = study.settings("decoding", "seed"), []
+    for name in study.subjects:
+        signals, sets = features_of(study, name)
+        assert "single block" in decode_subject(signals, sets, **settings).subjects["status"].item()
+        order = np.random.default_rng(0).permutation(len(signals.trials))
+        shuffled = replace(signals, trials=signals.trials.iloc[order].drop(columns="file"))
+        sets = {"all": replace(sets["all"], values=sets["all"].values[order])}
+        results.append(decode_subject(shuffled, sets, **settings))
+    result = compared(study, results)
     assert len(result.subjects) == 14
     assert (result.subjects["accuracy"] > result.subjects["chance"]).all()
     assert result.group["accuracy"].item() > 0.85
@@ -115,7 +130,7 @@ def test_the_block_of_the_faces_study_is_decoded_from_single_trial_ais(tmp_path)
     study = simulated_study(
         tmp_path,
         "brodski-guerniero-2017",
-        simulate={"study": "faces", "subjects": 2, "trials": 24, "sfreq": 200, "artefacts": False},
+        simulate={"study": "faces", "subjects": 5, "trials": 24, "sfreq": 200, "artefacts": False},
         cleaning={"ica": False},
         band=[8, 80],
         source={"grid": str(tmp_path / "grid.tsv")},
@@ -133,8 +148,8 @@ def test_the_block_of_the_faces_study_is_decoded_from_single_trial_ais(tmp_path)
         )
         sets = feature_sets(signals, None, embedding, **decoding_settings(study))
         results.append(decode_subject(signals, sets, **study.settings("decoding", "seed")))
-    result = compare_decoding(stacked(results), (-1, 0), **study.settings("decoding", "statistics"))
-    assert (result.subjects["accuracy"] > result.subjects["permuted_chance"]).all()
+    result = compared(study, results)
+    assert list(result.subjects["n_blocks"]) == [2 * faces.RUNS] * 5
     assert result.group["significant"].item()
 
 

@@ -1,6 +1,5 @@
 """The analyses beside the map, each through its own functions on small simulated studies."""
 
-from dataclasses import fields
 from functools import cache, partial
 
 import mne
@@ -12,17 +11,13 @@ from aisflow.analyses.bands.group import define_bands
 from aisflow.analyses.bands.subject import spectral_change
 from aisflow.analyses.behaviour.group import analyse_behaviour
 from aisflow.analyses.correlates.group import correlate_subjects
-from aisflow.analyses.decoding.features import FeatureSet
-from aisflow.analyses.decoding.group import compare_decoding
-from aisflow.analyses.decoding.subject import DecodingTables, decode_subject
 from aisflow.analyses.map_correlation.group import correlate_maps
 from aisflow.analyses.reaction_time.group import correlate_reaction_times
 from aisflow.recordings.sensors import SensorTrials
 from calibration.cases import Case
 from support.coupled import autoregressive
-from support.eeg_studies import config_with
+from support.decoding import decode_features, drifting
 from support.regions import CONTRASTS, STATISTICS, regions_table, stack
-from support.signals import make_signals
 
 SENSORS = pd.DataFrame({"source": list("abcd"), "x": [0, 20.0, 40, 60], "y": 0.0, "z": 0.0})
 INFO = mne.create_info(list(SENSORS["source"]), 200, "eeg")
@@ -123,23 +118,23 @@ def map_correlation(seed, effects=(0, 0), same_places=False, same_errors=0):
 
 
 @cache
-def decoding(seed, drift=0, effect=0, **settings):
-    """Three subjects, with 10 blocks of 6 trials each."""
-    rng, runs = np.random.default_rng(seed), np.arange(60) // 6
-    svm = {"classifier": "svm", "threshold": 1, "holdout": 0.3, "repeats": 2, "permutations": 60}
-    block = config_with(decoding={"conditions": ["a", "b"], **svm, **settings})["decoding"]
-    parts = []
-    for subject in "012":
-        labels = np.where(runs % 2, "a", "b")
-        signals = make_signals(np.zeros((1, 60, 2)), labels, subject=subject, run=runs.astype(str))
-        values = rng.normal(size=(60, 6)) + drift * rng.normal(size=(10, 6))[runs]
-        values[:, :2] += effect * (runs % 2)[:, None]
-        sets = {"ais": FeatureSet(values, pd.DataFrame({"source": range(6)}))}
-        parts.append(decode_subject(signals, sets, decoding=block, seed=seed))
-    stacked = (stack(getattr(part, name.name) for part in parts) for name in fields(DecodingTables))
-    return compare_decoding(
-        DecodingTables(*stacked), (-1, 0), decoding=block, statistics=STATISTICS
-    )
+def decoding(seed, effect=0):
+    """Three subjects, with 60 trials in random order."""
+    rng, subjects = np.random.default_rng(seed), []
+    for _ in range(3):
+        labels, values = rng.permutation(60) < 30, rng.normal(size=(60, 6))
+        values[:, :2] += effect * labels[:, None]
+        subjects.append((values, labels))
+    return decode_features(subjects, seed, holdout=0.3, repeats=2, permutations=60)
+
+
+def block_decoding(seed, drift, blocks=8, effect=0, **settings):
+    """Eight subjects, who all have the conditions in the same order, in blocks of 6 trials."""
+    rng, labels = np.random.default_rng(seed), np.arange(6 * blocks) // 6 % 2 == 0
+    planted = effect * np.outer(labels, np.arange(6) < 2)
+    subjects = [(drifting(rng, drift, blocks) + planted, labels) for _ in range(8)]
+    result = decode_features(subjects, seed, permutations=160, **settings)
+    return result.subjects["significant"].any() or result.group["significant"].any()
 
 
 def in_table(analysis, table, seed, **options):
@@ -153,10 +148,12 @@ def case(test, scenario, study, *, planted=False, limit=None, studies=400, **opt
 
 def decoding_cases(test, table):
     row = partial(case, test, study=partial(in_table, decoding, table), studies=200)
-    yield row("noise")
-    yield row("blocks that drift, with `split_by`", drift=1, split_by="run")
-    yield row("the same without `split_by`", drift=1, limit="drift passes for the condition")
+    yield row("noise, in random order")
     yield row("d = 1.5 in two of six features", effect=1.5, planted=True)
+
+
+def blocks_case(scenario, **options):
+    return case("Decoding of blocks", scenario, block_decoding, studies=200, **options)
 
 
 UNEQUAL = "30 and 120 trials; skewed reaction times"
@@ -199,7 +196,13 @@ CASES = [
         "no effect, but a subject's maps share their errors",
         map_correlation,
         same_errors=1,
-        limit="both come from the same samples",
+    ),
+    *(
+        case("Map correlation", f"shared errors, and {what}", map_correlation, **options)
+        for what, options in [
+            ("a weak effect in power alone", {"same_errors": 3, "effects": (0, 1.5)}),
+            ("an effect in AIS alone", {"same_errors": 3, "effects": (1, 0)}),
+        ]
     ),
     case(
         "Map correlation",
@@ -211,4 +214,10 @@ CASES = [
     ),
     *decoding_cases("Decoding, subjects", "subjects"),
     *decoding_cases("Decoding, group", "group"),
+    blocks_case("each of 8 blocks has its own offset", drift="offsets"),
+    blocks_case("the same, with `split_by`", drift="offsets", split_by="run"),
+    blocks_case("a random walk through 8 blocks", drift="walk"),
+    blocks_case("a steady drift through 6 blocks", drift="steady", blocks=6),
+    blocks_case("a drift that settles, through 4 blocks", drift="settling", blocks=4),
+    blocks_case("a random walk; d = 1.5 in two of six", drift="walk", effect=1.5, planted=True),
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from scipy.stats import binom
 
@@ -19,6 +20,8 @@ class Case:
     limit: str | None = None
     """Why the method cannot hold its level here. The rate must then exceed it."""
     studies: int = 200
+    needs: Path | None = None
+    """Public recordings, without which the row is skipped."""
 
 
 def most_by_chance(studies):

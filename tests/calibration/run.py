@@ -46,11 +46,14 @@ def main():
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     failed = 0
-    print("| test | simulated study | with a finding | note |\n| --- | --- | --- | --- |")
+    print("| test | study | with a finding | note |\n| --- | --- | --- | --- |")
     with ProcessPoolExecutor(options.workers) as pool:
         for family in options.families:
             for index, case in enumerate(cases_of(family)):
                 if options.match not in f"{case.test} {case.scenario}":
+                    continue
+                if case.needs and not case.needs.exists():
+                    print(f"skipped, as {case.needs} is absent: {case.test}", file=sys.stderr)
                     continue
                 started = time.perf_counter()
                 n = min(ceil(options.share * case.studies), options.studies or case.studies)

@@ -189,7 +189,7 @@ def test_the_scatter_of_two_maps_holds_the_sources_of_its_correlation(tmp_path):
     [picture] = [block for block in map_correlation.section(results) if isinstance(block, Picture)]
     [points] = picture.draw.args[0].values()
     assert len(points) == table["n_sources"].item()
-    assert points["x"].corr(points["y"], "spearman") == pytest.approx(table["rho"].item())
+    assert points["x"].corr(points["y"], "spearman") == pytest.approx(table["rho_t_maps"].item())
 
 
 def test_an_arrow_points_from_source_to_target():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import ndimage, stats
 
-from aisflow.stats.correlation import permuted_spearman, t_map_correlation
+from aisflow.stats.correlation import correlation_between_subjects, permuted_spearman
 from aisflow.stats.prevalence import attained_level, prevalence_p
 
 HALVES = np.repeat([0, 1], 30)
@@ -46,22 +46,25 @@ def smooth_maps(rng, n_subjects):
     return ndimage.gaussian_filter1d(rng.normal(size=(2, n_subjects, 100)), 5, mode="wrap")
 
 
+@pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("n_subjects", [7, 16])
-def test_t_maps_with_a_shared_pattern_correlate(n_subjects):
+def test_maps_with_a_shared_pattern_correlate(n_subjects, sign):
     rng = np.random.default_rng(3)
     first, second = smooth_maps(rng, n_subjects) + rng.normal(size=100)
-    rho, p = t_map_correlation(first, second * 1e-26, n_permutations=1200, seed=0)
-    t_maps = [stats.ttest_1samp(maps, 0).statistic for maps in (first, second)]
-    assert rho == pytest.approx(stats.spearmanr(*t_maps).statistic)
-    assert rho > 0.8
+    rho, p = correlation_between_subjects(first, sign * second * 1e-26, n_permutations=1200, seed=0)
+    assert sign * rho > 0.8
     assert 1 / 1201 <= p < 0.05
 
 
-def test_smooth_unrelated_t_maps_keep_the_error_rate():
-    rng = np.random.default_rng(4)
-    rho, p = np.transpose(
-        [t_map_correlation(*smooth_maps(rng, 12), n_permutations=99, seed=i) for i in range(400)]
-    )
-    assert 0.025 < np.mean(p <= 0.05) < 0.075
+@pytest.mark.parametrize(("shared", "effect"), [(0, 0), (3, 0), (3, 1)])
+def test_smooth_maps_keep_the_error_rate_though_they_share_their_errors(shared, effect):
+    rng, found = np.random.default_rng(4), []
+    for seed in range(400):
+        first, second = smooth_maps(rng, 12)
+        second += shared * first + effect * smooth_maps(rng, 1)[0]
+        found.append(correlation_between_subjects(first, second, n_permutations=199, seed=seed))
+    rho, p = np.transpose(found)
+    assert np.mean(p <= 0.05) < 0.075
+    assert abs(np.median(rho)) < 0.1
     # The textbook test takes the 100 sources for independent.
     assert np.mean(np.abs(rho) > 1.96 / np.sqrt(99)) > 0.4

@@ -11,6 +11,7 @@ from statsmodels.stats.anova import AnovaRM, anova_lm
 
 from aisflow.stats.design import Design
 from aisflow.stats.inference import estimate, infer
+from aisflow.stats.linear_model import LinearModel
 from aisflow.stats.smoothing import variance_smoothed_t
 from support.rates import assert_nominal_rate
 
@@ -204,8 +205,53 @@ def test_four_subjects_against_twenty_keep_the_level_and_show_a_large_effect(cor
         result = infer(design, values, chain, correction=correction, permutations=199, seed=seed)
         return result.p_corrected.min() <= 0.05
 
-    assert_nominal_rate(sum(finds(seed, 0) for seed in range(400)), 400)
+    # The largest of three p values is conservative.
+    assert sum(finds(seed, 0) for seed in range(400)) <= 0.05 * 400
     assert all(finds(seed, 20) for seed in range(10))
+
+
+def test_a_small_group_that_varies_more_keeps_the_level_in_skewed_values():
+    design, hits = Design.of(36, groups=[0] * 10 + [1] * 26), 0
+    for seed in range(400):
+        values = np.random.default_rng(seed).gamma(4, size=(36, 30)) - 4
+        values[:10] *= 2
+        result = infer(design, values, correction="maximum", permutations=99, seed=seed)
+        hits += result.p_corrected.min() <= 0.05
+    assert_nominal_rate(hits, 400)
+
+
+@pytest.mark.parametrize("correction", ["bonferroni", "fdr", "maximum", "tfce"])
+def test_groups_must_also_pass_the_exact_regrouping_of_welchs_t(correction):
+    first = np.array([1, 0, 0, 1, 0, 1, 0, 0], dtype=bool)
+    design = Design.of(8, groups=list(1 - first))
+
+    def welch(a, b, axis):
+        return abs(stats.ttest_ind(a, b, axis=axis, equal_var=False).statistic)
+
+    values = np.random.default_rng(0).normal(size=(8, 12)) + 2 * first[:, None]
+    exact = stats.permutation_test((values[first], values[~first]), welch, alternative="greater")
+    result = infer(design, values, correction=correction, permutations=999, seed=0)
+    assert (result.p >= exact.pvalue - 1e-12).all()
+    assert np.isclose(result.p, exact.pvalue).any()
+    assert result.p_corrected.min() >= result.smallest_p == 1 / 56
+
+
+@pytest.mark.parametrize("covariates", [[], ["age"]])
+def test_the_bootstrap_refits_drawn_errors_at_each_groups_spread(covariates):
+    table = subjects()
+    values = table[["y"]].mask(table.index.to_series() == 4, axis=0).to_numpy()
+    model = LinearModel(
+        design_of(table, covariates, groups="second"), values[:, None], equal_variance=False
+    )
+    draws = np.random.default_rng(0).random((1, 23))
+    rows, formula = table.drop(4), " + ".join(["y ~ first", *covariates])
+    fit = smf.ols(formula, rows).fit()
+    errors = fit.resid / np.sqrt(1 - fit.get_influence().hat_matrix_diag)
+    spread = (errors**2).groupby(rows["first"]).transform("mean") ** 0.5
+    pool = (errors / spread - (errors / spread).mean()).to_numpy()
+    drawn = rows.assign(y=spread * pool[(np.delete(draws, 4) * 22).astype(int)])
+    expected = smf.ols(formula, drawn).fit(cov_type="HC2").tvalues["first"]
+    assert model.resampled(draws).item() == pytest.approx(expected)
 
 
 def test_smoothing_halves_a_neighbours_weight_at_half_the_width():

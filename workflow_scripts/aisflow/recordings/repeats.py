@@ -4,6 +4,7 @@ inflates AIS. Files need not say where their epochs came from, so the samples ar
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from graphlib import CycleError, TopologicalSorter
 from math import ceil
 
 import numpy as np
@@ -15,7 +16,7 @@ from aisflow.recordings.runs import Samples
 from aisflow.recordings.subject_data import Place, SubjectData, sample_range
 
 Shares = dict[tuple[int, int], float]
-"""For two trials, the earlier first, the share of the window that they have in common."""
+"""For two trials in the order of time, the share of the window that they have in common."""
 
 _NEGLIGIBLE_SHARE = 0.02
 _SIGNATURE_CHANNELS = 16
@@ -44,7 +45,7 @@ def overlapping(data: SubjectData, places: Place) -> Shares:
             share = 1 - samples / lengths[places[first, 0]]
             if runs or segments or share <= 0:
                 break
-            shares[min(first, second), max(first, second)] = share
+            shares[first, second] = share
     return shares
 
 
@@ -56,8 +57,9 @@ def copied(
     if len(np.unique(places[:, :2], axis=0)) < 2:
         return shares
     for first, second, shift in _candidates(signatures):
-        pair = min(first, second), max(first, second)
-        if pair in shares or np.array_equal(places[first, :2], places[second, :2]):
+        pair = (first, second) if shift else (min(first, second), max(first, second))
+        is_known = pair in shares or pair[::-1] in shares
+        if is_known or np.array_equal(places[first, :2], places[second, :2]):
             continue
         if _agree(signatures[first][None, shift:], signatures[second][None]):
             trial, other = (data.cut(places[at], data.window, names)[0] for at in (first, second))
@@ -91,24 +93,47 @@ def _agree(trial: Samples, other: Samples) -> bool:
 
 
 def repeating(table: pd.DataFrame, shares: Shares) -> list[int]:
-    """Return the kept trials that repeat an earlier one in each of their conditions."""
-    earlier = defaultdict(list)
+    """Return the kept trials that overlap one that was taken before them, whatever its condition.
+
+    Sparing those that follow another condition would give each condition other predecessors. An
+    epoch that is listed again for a further condition is still one trial.
+    """
+    kept, conditions = table["kept"].to_numpy(), list(map(set, table["conditions"]))
+    shares = {
+        (first, second): share
+        for (first, second), share in shares.items()
+        if share > _NEGLIGIBLE_SHARE and kept[first] and kept[second]
+    }
+    # No estimate would meet a sample twice, as with a cue and the stimulus that follows it.
+    if not any(conditions[first] & conditions[second] for first, second in shares):
+        return []
+    neighbours: dict[int, dict[int, float]] = defaultdict(dict)
     for (first, second), share in shares.items():
-        if share > _NEGLIGIBLE_SHARE:
-            earlier[second].append(first)
-    kept, conditions = table["kept"].to_numpy().copy(), list(table["conditions"])
-    repeats = []
-    for row in sorted(earlier):
-        taken = {name for other in earlier[row] if kept[other] for name in conditions[other]}
-        if kept[row] and taken >= set(conditions[row]):
-            kept[row] = False
-            repeats.append(row)
-    return repeats
+        neighbours[first][second] = neighbours[second][first] = share
+    taken: set[int] = set()
+    for row in _in_time(shares):
+        met = taken & neighbours[row].keys()
+        is_same_epoch = all(neighbours[row][other] == 1 for other in met)
+        if is_same_epoch and conditions[row].difference(*(conditions[other] for other in met)):
+            taken.add(row)
+    return sorted(neighbours.keys() - taken)
+
+
+def _in_time(shares: Shares) -> list[int]:
+    """Order overlapping trials as they were recorded; files may list them by condition."""
+    order: TopologicalSorter[int] = TopologicalSorter()
+    for first, second in shares:
+        order.add(second, first)
+    try:
+        return list(order.static_order())
+    except CycleError:  # a periodic signal matches itself at any shift
+        return sorted({row for pair in shares for row in pair})
 
 
 def repeat_warnings(table: pd.DataFrame, places: Place, shares: Shares) -> Iterator[str]:
     """Say what the trials share that `table` has kept, or has rejected for it."""
-    counted = (table["kept"] | (table["reason"] == "overlap")).to_numpy()
+    kept = table["kept"].to_numpy()
+    counted = kept | (table["reason"] == "overlap").to_numpy()
     conditions, files = list(table["conditions"]), list(table["file"])
     within: dict[str, set[int]] = defaultdict(set)
     between: dict[tuple[str, str], set[int]] = defaultdict(set)
@@ -116,10 +141,12 @@ def repeat_warnings(table: pd.DataFrame, places: Place, shares: Shares) -> Itera
         if not (counted[first] and counted[second]):
             continue
         if places[first, 0] != places[second, 0]:
-            between[files[second], files[first]].add(second)
+            original, copy = sorted((first, second), key=lambda row: (not kept[row], row))
+            between[files[copy], files[original]].add(copy)
         else:
-            for name in sorted(set(conditions[first]) & set(conditions[second])):
-                within[name].add(second)
+            for name in conditions[second]:
+                if name in conditions[first] or (kept[first] and not kept[second]):
+                    within[name].add(second)
 
     def outcome(rows: set[int]) -> str:
         rejected = (~table["kept"].iloc[list(rows)]).sum()
@@ -131,9 +158,9 @@ def repeat_warnings(table: pd.DataFrame, places: Place, shares: Shares) -> Itera
             f"{listing(dict.fromkeys(files[row] for row in sorted(rows)))}; {outcome(rows)}. "
             "Repeated samples inflate AIS: shorten `trials.window`, or name fewer events."
         )
-    for (copy, original), rows in between.items():
+    for (file, other), rows in between.items():
         yield (
-            f"{len(rows)} trials of {copy} repeat samples of {original}; {outcome(rows)}. Check "
+            f"{len(rows)} trials of {file} repeat samples of {other}; {outcome(rows)}. Check "
             "that these are different recordings."
         )
 

@@ -6,6 +6,7 @@ from typing import Any
 from aisflow.report.design_wording import effect_size_name, pair, weighted_sum
 from aisflow.report.wording import exact, joined
 from aisflow.stats.cluster import TFCE_STEP
+from aisflow.stats.inference import FEWEST_TO_RESAMPLE
 from aisflow.study.contrast import Contrast
 
 
@@ -45,6 +46,8 @@ def design_sentences(metadata: Mapping[str, Any], noun: str) -> Iterator[str]:
             f"Permutations {how} the subjects' residuals from the model without the tested term "
             f"(Freedman and Lane, 1983; Winkler et al., 2014){weighted}."
         )
+        if is_robust and contrast.groups:
+            yield _further_nulls(sum(map(len, metadata["subjects"])))
     intervals = (
         "" if contrast.is_f else ", with uncorrected 95% confidence intervals of the effects"
     )
@@ -54,6 +57,16 @@ def design_sentences(metadata: Mapping[str, Any], noun: str) -> Iterator[str]:
             "Peaks were sought in a t whose variance was smoothed with a Gaussian kernel of "
             f"{exact(options['variance_smoothing'])} mm FWHM (Nichols and Holmes, 2002)."
         )
+
+
+def _further_nulls(n_subjects: int) -> str:
+    regrouping = "from regrouping these residuals"
+    if n_subjects < FEWEST_TO_RESAMPLE:
+        return f"Each p is the larger of that and the one {regrouping}."
+    return (
+        f"Each p is the largest of that, the one {regrouping}, and the one from a bootstrap of "
+        "the full model's standardised residuals at each group's own spread."
+    )
 
 
 def _question(contrast: Contrast, sizes: str) -> str:

@@ -1,10 +1,10 @@
-"""Spearman correlations with permutation tests: over trials, and between two t maps."""
+"""Spearman correlations with permutation tests: over trials, and between two sets of maps."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.stats import rankdata
 
-from aisflow.stats.permutation import batch_sizes
+from aisflow.stats.permutation import batch_sizes, sign_flips
 
 BATCH = 500  # permutations held in memory at once
 ROUNDING = 1e-12  # a permutation that ties with the observed value counts against it
@@ -49,28 +49,39 @@ def chance_spread(strata: ArrayLike) -> float:
     return float(np.sqrt(np.mean(1 / (sizes - 1)) / len(sizes) * (np.pi / 2) ** (len(sizes) > 2)))
 
 
-def t_map_correlation(
+def correlation_between_subjects(
     first: ArrayLike, second: ArrayLike, *, n_permutations: int, seed: int
 ) -> tuple[float, float]:
-    """Correlate the t maps of two sets of paired differences [subject, source]; return rho and p.
+    """Correlate two sets of paired differences [subject, source] over sources; return rho and p.
 
-    Neighbouring sources are not independent, so the p of a textbook correlation is far too small.
-    Here whole subjects of `second` change sign instead, which keeps the maps' smoothness.
+    A subject's two maps share their errors, so rho has only products of different subjects' maps.
+    Neighbouring sources are not independent, so whole subjects change sign: in one set for an
+    effect in the other alone, and in both at once for no effect at all. The largest p counts.
     """
-    first, second = np.asarray(first, dtype=np.float64), np.asarray(second, dtype=np.float64)
-    n_subjects = len(first)
-    # Sign flips leave the sum of squares alone, so t rises with sum / root of that sum.
-    fixed = unit_ranks(first.sum(axis=0) / np.linalg.norm(first, axis=0))
-    scaled = second / np.linalg.norm(second, axis=0)
-    rho = float(unit_ranks(scaled.sum(axis=0)) @ fixed)
-    if np.isnan(rho):
+    one, other = _ranked_maps(first), _ranked_maps(second)
+    n = len(one)
+    products = one @ other.T * (1 - np.eye(n)) * n / (n - 1)
+    own, others = one @ one.T, other @ other.T
+
+    def correlation(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        sizes = (left @ own * left).sum(axis=1) * (right @ others * right).sum(axis=1)
+        return (left @ products * right).sum(axis=1) / np.sqrt(np.maximum(sizes, ROUNDING))
+
+    if not products.any():
         return np.nan, np.nan
-    if 2**n_subjects <= n_permutations:
-        flipped = np.arange(1, 2**n_subjects)[:, np.newaxis] >> np.arange(n_subjects) & 1
-    else:
-        flipped = np.random.default_rng(seed).integers(2, size=(n_permutations, n_subjects))
-    as_extreme = sum(
-        np.sum(np.abs(unit_ranks((1 - 2 * batch) @ scaled) @ fixed) >= abs(rho) - ROUNDING)
-        for batch in np.split(flipped, range(BATCH, len(flipped), BATCH))
-    )
-    return rho, float(as_extreme + 1) / (len(flipped) + 1)
+    kept = np.ones((1, n))
+    rho = correlation(kept, kept).item()
+    reached, total = np.ones(3), 1
+    for signs in sign_flips(n, n_permutations, seed, like_mne=False):
+        # Flipping both gives a skewed distribution, so each of its tails gets half the level.
+        both = np.sign(rho) * correlation(signs, signs)
+        null = [np.abs(correlation(signs, kept)), np.abs(correlation(kept, signs)), both]
+        reached += np.sum(np.array(null) >= abs(rho) - ROUNDING, axis=1)
+        total += len(signs)
+    return float(np.clip(rho, -1, 1)), min(float(np.max(reached * [1, 1, 2])) / total, 1.0)
+
+
+def _ranked_maps(differences: ArrayLike) -> np.ndarray:
+    """Weigh the sources as t does, by a size that no sign flip changes, and rank each map."""
+    values = np.asarray(differences, dtype=np.float64)
+    return np.nan_to_num(unit_ranks(values / np.linalg.norm(values, axis=0)))

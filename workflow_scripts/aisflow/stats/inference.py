@@ -20,6 +20,8 @@ from aisflow.stats.random_field import curvatures, expected_euler
 from aisflow.stats.student import independent_t, paired_t
 
 CONFIDENCE = 0.95
+FEWEST_TO_RESAMPLE = 9
+"""Fewer subjects draw the same error so often that little power is left."""
 _MOST_CELLS = 2**17  # of permutations × tests at once, which keeps them in the CPU's cache
 
 
@@ -37,7 +39,7 @@ class Inference(Estimate):
     smallest_p: float
     """The least p that these subjects and permutations can give."""
     scheme: str
-    """What was permuted: `signs` or `subjects`."""
+    """What was permuted: `signs` or `subjects`. Groups with flipped signs are regrouped too."""
     enumerated: int | None
     """The number of permutations, if all of them were tried."""
 
@@ -78,8 +80,9 @@ def infer(
             differs between conditions. NaN leaves a subject out of a test.
         adjacency: Which tests are neighbours.
         correction: "bonferroni", "fdr", "maximum", "cluster", "tfce" or, for t, "random_field".
-        variance: With "unequal", HC2 standard errors and flipped signs of the residuals. With
-            "equal", ordinary least squares and permuted subjects.
+        variance: With "unequal", HC2 standard errors and flipped signs of the residuals; groups
+            must also pass a regrouping and a bootstrap. With "equal", ordinary least squares and
+            permuted subjects.
         alpha: The level at which tests form patches, under corrections other than "cluster".
         cluster_p: The parametric p below which a test joins a cluster.
         cells: For "random_field", each test's place on a regular grid.
@@ -89,19 +92,24 @@ def infer(
     graph = as_graph(adjacency, len(observed))
     enhance, largest = _family_statistic(test, correction, graph, cluster_p)
 
-    reached, maxima = np.zeros(observed.shape), []
-    for null in test.null(permutations, seed, like_mne=correction == "cluster"):
-        reached += permutation.reaching(np.abs(null), np.abs(observed))
-        maxima.append(largest(null))
-    null_maxima = np.concatenate([[], *maxima])
-    p = np.where(np.isnan(observed), np.nan, (reached + 1) / (len(null_maxima) + 1))
+    p, null_maxima = np.where(np.isnan(observed), np.nan, 0.0), []
+    for batches in test.nulls(permutations, seed, like_mne=correction == "cluster"):
+        reached, maxima = np.zeros(observed.shape), []
+        for null in batches:
+            reached += permutation.reaching(np.abs(null), np.abs(observed))
+            maxima.append(largest(null))
+        null_maxima.append(np.concatenate([[], *maxima]))
+        p = np.maximum(p, (reached + 1) / (len(null_maxima[-1]) + 1))
+
+    def family_p(height: float) -> float:
+        return max(float(permutation.p_value(height, maxima)) for maxima in null_maxima)
 
     heights = enhance(np.nan_to_num(observed)[None])[0]
     corrected = np.ones(observed.shape)
     if correction == "cluster":
         sets = connected_sets(heights, graph)
         for members in sets:
-            corrected[members] = permutation.p_value(abs(heights[members].sum()), null_maxima)
+            corrected[members] = family_p(abs(heights[members].sum()))
         p = p if test.is_f else 2 * stats.t.sf(np.abs(observed), test.estimate.dof)
     else:
         if correction == "bonferroni":
@@ -114,7 +122,7 @@ def infer(
             # On a grid that is coarse for the map's smoothness, Bonferroni's bound is the lower.
             corrected = np.minimum(np.maximum(euler, p), permutation.bonferroni(p))
         else:
-            corrected = np.array([permutation.p_value(height, null_maxima) for height in heights])
+            corrected = np.array([family_p(height) for height in heights])
         sets = connected_sets(np.where(corrected <= alpha, np.nan_to_num(observed), 0), graph)
     clusters = [Cluster(at, float(observed[at].sum()), corrected[at].min()) for at in sets]
     return Inference(
@@ -169,6 +177,7 @@ class _Test:
         # Student's two tests have closed forms, in which gaps cost nothing.
         is_plain = not self.is_f and design.regressor is None and not design.covariates.size
         self._is_paired = is_plain and design.tests_mean
+        self._is_two_sample = is_plain and not design.tests_mean
         self._regroups = is_plain and not self.flips_signs
         self._sizes = [int(size) for size in design.membership.sum(axis=0)]
         if self._is_paired:
@@ -195,16 +204,17 @@ class _Test:
     @property
     def n_distinct(self) -> int:
         """The number of permutations that can give different values of |t| or F."""
-        design = self.design
-        if self.flips_signs:
-            return self.n_permutations // 2
-        if design.regressor is not None or design.covariates.size:
-            return self.n_permutations
-        alike = [*self._sizes, *Counter(self._sizes).values()]
-        return math.factorial(len(design)) // math.prod(map(math.factorial, alike))
+        design, n = self.design, len(self.design)
+        orders = math.factorial(n)
+        if design.regressor is None and not design.covariates.size:
+            alike = [*self._sizes, *Counter(self._sizes).values()]
+            orders //= math.prod(map(math.factorial, alike))
+        if not self.flips_signs:
+            return orders
+        return min(2**n // 2, orders) if design.n_groups > 1 else 2**n // 2
 
     def enumerates(self, permutations: int) -> bool:
-        return (self.n_distinct if self.flips_signs else self.n_permutations) <= permutations + 1
+        return self.n_permutations // (2 if self.flips_signs else 1) <= permutations + 1
 
     def threshold(self, p: float) -> Floats:
         """Missing subjects give each test a threshold of its own.
@@ -216,26 +226,40 @@ class _Test:
             return stats.t.isf(p / 2, dof)
         return stats.f.isf(p, self.values.shape[1] * max(self.design.n_groups - 1, 1), dof)
 
-    def null(self, permutations: int, seed: int, *, like_mne: bool) -> Iterator[Floats]:
-        """Yield the statistic in batches of [permutation, test], with 0 for none."""
-        n, values = len(self.design), self.values[:, 0]
-        batches: Iterator[NDArray[Any]]
-        statistic: Callable[[Any], Floats]
-        if self.flips_signs:
-            batches = permutation.sign_flips(max(n, 1), permutations, seed, like_mne=like_mne)
-            statistic = partial(paired_t, values) if self._is_paired else self.model.flipped
-        elif self._regroups:
-            by_group = np.argsort(~self.design.membership[:, 0], kind="stable")
-            batches = permutation.regroupings(
-                n, self._sizes[0], permutations, seed, like_mne=like_mne
-            )
-            statistic = partial(independent_t, values[by_group])
+    def nulls(self, permutations: int, seed: int, *, like_mne: bool) -> Iterator[Iterator[Floats]]:
+        """Yield each null distribution that a finding must pass, in batches of [permutation, test].
+
+        Flipped signs allow groups their own spreads, and regrouping is exact for any shape that
+        they share. Skewness with unequal spreads skews the statistic, which only a bootstrap shows.
+        """
+        n, values, in_first = len(self.design), self.values[:, 0], self.design.membership[:, 0]
+        if self._regroups:
+            by_group = values[np.argsort(~in_first, kind="stable")]
+            rows = permutation.regroupings(n, self._sizes[0], permutations, seed, like_mne=like_mne)
+            yield self._null(partial(independent_t, by_group), rows)
+        elif not self.flips_signs:
+            yield self._null(self.model.reordered, permutation.reorderings(n, permutations, seed))
         else:
-            batches = permutation.reorderings(n, permutations, seed)
-            statistic = self.model.reordered
-        rows = max(16, _MOST_CELLS // max(values.shape[1], 1))
+            signs = permutation.sign_flips(max(n, 1), permutations, seed, like_mne=like_mne)
+            flipped = partial(paired_t, values) if self._is_paired else self.model.flipped
+            yield self._null(flipped, signs)
+        if self.flips_signs and self.design.n_groups > 1:
+            orders = (
+                permutation.regrouping_orders(in_first, permutations, seed)
+                if self._is_two_sample
+                else permutation.reorderings(n, permutations, seed)
+            )
+            yield self._null(self.model.reordered, orders)
+            if n >= FEWEST_TO_RESAMPLE:
+                draws = permutation.uniform_draws(n, permutations, seed)
+                yield self._null(self.model.resampled, draws)
+
+    def _null(
+        self, statistic: Callable[[Any], Floats], batches: Iterator[NDArray[Any]]
+    ) -> Iterator[Floats]:
+        """Yield the statistic, with 0 for none."""
+        rows = max(16, _MOST_CELLS // max(self.values.shape[2], 1))
         for batch in batches:
             for start in range(0, len(batch), rows):
-                permuted: Any = batch[start : start + rows]
-                null = statistic(permuted)
+                null = statistic(batch[start : start + rows])
                 yield np.where(np.isnan(null), 0.0, null)

@@ -5,6 +5,7 @@ anything else gives F, with the contrasts' variances pooled as in a repeated-mea
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -68,6 +69,17 @@ class LinearModel:
             statistic[:, tests] = fit.statistic(orders=orders[:, present].argsort(axis=1))
         return statistic
 
+    def resampled(self, draws: Floats) -> Floats:
+        """Return the statistic when each subject draws anyone's error, at its own group's spread.
+
+        `draws` are [resample, subject], uniform from 0 to 1.
+        """
+        statistic = np.full((len(draws), self._n_tests), np.nan)
+        for present, tests, fit in self._fits:
+            drawn = (draws[:, present] * present.sum()).astype(np.intp)
+            statistic[:, tests] = fit.statistic(drawn=drawn)
+        return statistic
+
 
 class _Fit:
     """The model of tests that have the same subjects (Freedman and Lane 1983)."""
@@ -114,13 +126,30 @@ class _Fit:
         return residuals - nuisance @ slopes[..., 0].T
 
     @property
+    def _errors(self) -> Floats:
+        return self._residuals - self._basis @ (self._basis.T @ self._residuals)
+
+    @cached_property
+    def _rescaled_errors(self) -> Floats:
+        """[group × subject, test]: every subject's error at the spread of each group."""
+        groups = self._design.membership.astype(float)
+        errors = self._errors / np.sqrt(self._unexplained)[:, None]
+        spreads = np.sqrt(groups.T @ errors**2 / groups.sum(axis=0)[:, None])
+        standard = errors / np.maximum(groups @ spreads, np.finfo(float).tiny)
+        return np.vstack([spread * (standard - standard.mean(axis=0)) for spread in spreads])
+
+    @property
     def _is_t(self) -> bool:
         return self._width == self._n_contrasts == 1
 
     def statistic(
-        self, *, signs: Floats | None = None, orders: NDArray[np.intp] | None = None
+        self,
+        *,
+        signs: Floats | None = None,
+        orders: NDArray[np.intp] | None = None,
+        drawn: NDArray[np.intp] | None = None,
     ) -> Floats:
-        coefficients, covariance = self._refit(signs, orders)
+        coefficients, covariance = self._refit(signs, orders, drawn)
         if self._width == 1:
             explained, variance = (coefficients[0] ** 2).mean(axis=1), covariance[..., 0, 0]
             with np.errstate(all="ignore"):
@@ -135,8 +164,8 @@ class _Fit:
         return np.copysign(np.sqrt(f), coefficients[0, :, 0]) if self._is_t else f
 
     def estimate(self) -> Estimate:
-        coefficients, covariance = self._refit(None, None)
-        errors = self._residuals - self._basis @ (self._basis.T @ self._residuals)
+        coefficients, covariance = self._refit(None, None, None)
+        errors = self._errors
         explained = (coefficients**2).sum(axis=(0, 1, 2))
         left = (errors**2).sum(axis=0).reshape(self._n_contrasts, -1).sum(axis=0)
         effect, statistic = coefficients[0, 0, 0] / self._scale, self.statistic()[0]
@@ -154,18 +183,28 @@ class _Fit:
         return Estimate(effect, error, dof, np.where(np.isinf(size), np.nan, size), statistic)
 
     def _refit(
-        self, signs: Floats | None, orders: NDArray[np.intp] | None
+        self, signs: Floats | None, orders: NDArray[np.intp] | None, drawn: NDArray[np.intp] | None
     ) -> tuple[Floats, Floats]:
         """Return the term's coefficients [column, permutation, contrast, test] in its orthonormal
         basis, and their covariance [permutation, test, column, column].
 
         The design's rows are permuted in place of the data, so all of it is matrix products.
         """
-        basis, residuals, width = self._basis, self._residuals, self._width
+        basis, width = self._basis, self._width
+        residuals = self._residuals if drawn is None else self._rescaled_errors
+
+        def arranged(columns: Floats) -> Floats:
+            if drawn is None:
+                return columns.T[:, None] if orders is None else columns.T[:, orders]
+            # An error that several subjects drew gets the sum of their rows.
+            cells = drawn + len(basis) * self._design.membership.argmax(axis=1)
+            cells += len(residuals) * np.arange(len(drawn))[:, None]
+            size = len(drawn) * len(residuals)
+            sums = [np.bincount(cells.ravel(), np.tile(row, len(drawn)), size) for row in columns.T]
+            return np.reshape(sums, (-1, len(drawn), len(residuals)))
 
         def project(columns: Floats) -> Floats:
-            rows = columns.T[:, None] if orders is None else columns.T[:, orders]
-            return (rows if signs is None else rows * signs) @ residuals
+            return (arranged(columns) if signs is None else arranged(columns) * signs) @ residuals
 
         def pooled(variances: Floats) -> Floats:
             return variances.reshape(len(variances), self._n_contrasts, -1).mean(axis=1)
@@ -181,7 +220,8 @@ class _Fit:
             weights = basis[:, i] * basis[:, j] / self._unexplained
             weighted = weights[:, None] * basis
             cross = project(basis @ (basis.T @ weighted) - 2 * weighted)
-            squares = weights @ residuals**2 + np.einsum("pmt,pmt->mt", fitted, cross)
+            squares = arranged(weights[:, None])[0] @ residuals**2
+            squares = squares + np.einsum("pmt,pmt->mt", fitted, cross)
             covariance[..., i, j] = covariance[..., j, i] = pooled(squares)
         return coefficients, covariance
 

@@ -86,6 +86,25 @@ def reorderings(n: int, permutations: int, seed: int) -> Iterator[NDArray[np.int
         yield rng.permuted(np.tile(np.arange(n), (size, 1)), axis=1)
 
 
+def regrouping_orders(
+    in_first: NDArray[np.bool_], permutations: int, seed: int
+) -> Iterator[NDArray[np.intp]]:
+    """Give `regroupings` as orders: the subject who takes each subject's place.
+
+    Within a group the order is random, so that it stays so where a test lacks some subjects.
+    """
+    by_group, rng = np.argsort(~in_first, kind="stable"), np.random.default_rng([seed, 1])
+    for rows in regroupings(len(in_first), in_first.sum(), permutations, seed, like_mne=False):
+        orders = np.empty(rows.shape, dtype=np.intp)
+        orders[:, by_group] = by_group[np.argsort(rng.random(rows.shape) - rows, axis=1)]
+        yield orders
+
+
+def uniform_draws(n: int, resamples: int, seed: int) -> Iterator[Floats]:
+    rng = np.random.default_rng([seed, 2])
+    return (rng.random((size, n)) for size in batch_sizes(resamples))
+
+
 def _distinct_signs(n: int, rng: np.random.Generator) -> Iterator[Floats]:
     seen = set()
     for _ in count():

@@ -1,10 +1,11 @@
-"""Decoding over subjects: how many pass their permutation test, and which sources they share."""
+"""Decoding over subjects: whether it beats guessing, and which sources they share."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from aisflow.analyses.decoding.features import FeatureSet
@@ -16,8 +17,12 @@ from aisflow.analyses.decoding.subject import (
     WINDOWS,
     DecodingTables,
 )
+from aisflow.analyses.shared.multiple_comparisons import enough_permutations, out_of_reach
 from aisflow.analyses.shared.tables import columns, tidy, too_few
 from aisflow.errors import listing
+from aisflow.seeds import derive_seed
+from aisflow.stats.design import Design
+from aisflow.stats.inference import infer
 from aisflow.stats.permutation import bonferroni
 from aisflow.stats.prevalence import attained_level, prevalence_p
 
@@ -25,8 +30,8 @@ COMMON = "common_"
 _NO_POWER = "No feature set of band power was decoded."
 _NO_WINDOWS = "Moving windows need `decoding.moving` and a feature set of band power."
 _GROUP = columns(
-    text="features",
-    whole="n_subjects n_significant",
+    text="features test",
+    whole="n_subjects n_tested n_significant",
     real=f"{RATES} sd chance rate p p_corrected",
     flags="significant circular",
 )
@@ -79,9 +84,12 @@ def compare_decoding(
     *,
     decoding: Mapping[str, Any],
     statistics: Mapping[str, Any],
+    seed: int,
 ) -> DecodingResults:
     """Gather the subjects' stacked tables. `span` is the trials' window in seconds."""
     subjects, alpha = tables.subjects, statistics["alpha"]
+    # Where most subjects show blocks, the others' may only have been too short to be found.
+    subjects = subjects.assign(p=subjects["p"].mask(_mostly_in_blocks(subjects)))
     threshold = alpha / max(subjects["p"].count(), 1)
     subjects = subjects.assign(significant=subjects["p"] <= threshold * (1 + 1e-9))
     decoded = subjects[subjects["status"] == "ok"]
@@ -108,12 +116,22 @@ def compare_decoding(
         tidy(tables.use, USE, if_empty=absent or _NO_POWER, units=_UNITS),
         tidy(sources, _SOURCES, if_empty=absent or _NO_POWER),
         tidy(tables.windows, WINDOWS, if_empty=absent or _NO_WINDOWS, units=_UNITS),
-        _over_subjects(decoded, threshold, alpha, absent),
+        _over_subjects(decoded, threshold, absent, statistics, seed),
     )
 
 
+def _mostly_in_blocks(subjects: pd.DataFrame) -> "pd.Series[bool]":
+    """Say for each row whether at least half of the subjects with its features have blocks."""
+    counts = subjects.groupby("features")[["n_blocks", "accuracy"]].transform("count")
+    return 2 * counts["n_blocks"] >= counts["accuracy"]
+
+
 def _over_subjects(
-    decoded: pd.DataFrame, threshold: float, alpha: float, absent: str | None
+    decoded: pd.DataFrame,
+    threshold: float,
+    absent: str | None,
+    statistics: Mapping[str, Any],
+    seed: int,
 ) -> pd.DataFrame:
     if reason := absent or too_few(decoded["subject"].nunique()):
         return tidy([], _GROUP, if_empty=reason)
@@ -126,19 +144,35 @@ def _over_subjects(
             "sd": subjects["accuracy"].std(),
             "circular": subjects["circular"].any(),
         }
-        if subjects["p"].notna().all():
-            # Splits by run can leave subjects with different numbers of permutations.
-            rate = max(attained_level(threshold, count) for count in subjects["n_permutations"])
-            hits = int(subjects["significant"].sum())
-            row |= {
-                "n_significant": hits,
-                "rate": rate,
-                "p": prevalence_p(hits, len(subjects), rate),
-            }
+        # Each subject's common set depends on the others' labels, so their accuracies do too.
+        is_testable = not row["circular"] and not str(name).startswith(COMMON)
+        if is_testable and _mostly_in_blocks(subjects).all():
+            permutations = enough_permutations(statistics, decoded["features"].nunique())
+            row |= _above_guessing(subjects.dropna(subset="n_blocks"), permutations, seed)
+        elif is_testable and subjects["p"].notna().any():
+            row |= _prevalence(subjects.dropna(subset="p"), threshold)
         rows.append(row)
-    table = pd.DataFrame(rows).reindex(columns=list(_GROUP))
+    table, alpha = pd.DataFrame(rows).reindex(columns=list(_GROUP)), statistics["alpha"]
     table["p_corrected"] = bonferroni(table["p"])
-    return tidy(table.assign(significant=table["p_corrected"] <= alpha), _GROUP)
+    least = 0.5 ** table.loc[table["test"] == "signs", "n_tested"]
+    warnings = out_of_reach("Decoding", max(least, default=0), table["p"].count(), alpha)
+    return tidy(table.assign(significant=table["p_corrected"] <= alpha), _GROUP, warnings=warnings)
+
+
+def _above_guessing(subjects: pd.DataFrame, permutations: int, seed: int) -> dict[str, Any]:
+    # The models' mean, whatever `decoding.average`: what drift adds to some, it takes from others.
+    excess = np.round((subjects["sensitivity"] + subjects["specificity"] - 1) / 2, 12)
+    flips = derive_seed(seed, "decoding over subjects")
+    result = infer(Design.of(len(excess)), excess, permutations=permutations, seed=flips)
+    return {"test": "signs", "n_tested": len(excess), "p": result.p_greater[0]}
+
+
+def _prevalence(subjects: pd.DataFrame, threshold: float) -> dict[str, Any]:
+    # Few trials can leave subjects with different numbers of permutations.
+    rate = max(attained_level(threshold, count) for count in subjects["n_permutations"])
+    hits, n = int(subjects["significant"].sum()), len(subjects)
+    p = prevalence_p(hits, n, rate)
+    return {"test": "binomial", "n_tested": n, "n_significant": hits, "rate": rate, "p": p}
 
 
 def _warnings(subjects: pd.DataFrame, threshold: float, span: tuple[float, float]) -> list[str]:
@@ -153,7 +187,7 @@ def _warnings(subjects: pd.DataFrame, threshold: float, span: tuple[float, float
     if len(short):
         warnings.append(
             f"The labels of {listing(short['subject'].unique())} have too few permutations for p "
-            f"to reach {threshold:.3g}. Record more runs, or remove `decoding.split_by`."
+            f"to reach {threshold:.3g}. Record more trials."
         )
     if span[0] < 0 < round(span[1], 6):
         warnings.append(

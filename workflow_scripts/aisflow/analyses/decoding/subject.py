@@ -12,6 +12,7 @@ from aisflow.analyses.decoding.features import FeatureSet, power_features, stora
 from aisflow.analyses.regions.lookup import is_circular
 from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.errors import StudyError, refuse, suggestion
+from aisflow.measures.decoding.blocks import FEWEST_BLOCKS, come_in_blocks, number_blocks
 from aisflow.measures.decoding.harness import (
     Scheme,
     Scores,
@@ -28,7 +29,7 @@ from aisflow.study.plans.decoding import problems
 RATES = "accuracy sensitivity specificity"
 SUBJECTS = columns(
     text="subject features status",
-    whole="n_trials n_features n_permutations",
+    whole="n_trials n_features n_blocks n_permutations",
     real=f"n_selected {RATES} sd chance permuted_chance p",
     flags="circular",
 )
@@ -136,6 +137,9 @@ def _task(signals: Signals, features: FeatureSet, decoding: Mapping[str, Any], s
         if cells.isna().any():
             raise StudyError(f"{where}, which some trials lack. Fill it in, or name another.")
         runs = pd.factorize(cells.astype(str))[0]
+    labels = np.isin(trials, first)
+    origins = signals.trials.iloc[trials].reindex(columns=["file", "run"])
+    recordings = origins.groupby(["file", "run"], dropna=False).ngroup().to_numpy()
     scheme = Scheme(
         classifier=decoding["classifier"],
         repeats=decoding["repeats"],
@@ -144,9 +148,10 @@ def _task(signals: Signals, features: FeatureSet, decoding: Mapping[str, Any], s
         per_class=decoding.get("trials"),
         thresholds=(decoding["threshold"],),
         average=decoding["average"],
+        in_blocks=come_in_blocks(labels, recordings),
     )
     subject_seed = derive_seed(seed, "decoding", signals.subject)
-    return _Task(trials, np.isin(trials, first), runs, scheme, subject_seed)
+    return _Task(trials, labels, runs, scheme, subject_seed)
 
 
 def _decode(
@@ -154,6 +159,13 @@ def _decode(
 ) -> dict[str, _Rows]:
     if features.index.empty:
         raise ValueError(features.if_empty)
+    n_blocks = number_blocks(task.labels)[-1] + 1 if task.scheme.in_blocks else None
+    if n_blocks and n_blocks < FEWEST_BLOCKS:
+        raise ValueError(
+            "a condition was recorded in a single block, so slow drift cannot be told from it. "
+            "Decoding needs the conditions in turn, at least twice each, and takes the files and "
+            "their trials to be listed in the order of recording"
+        )
     main = decoding["threshold"]
     further = [threshold for threshold in decoding.get("sweep", []) if threshold != main]
     scores = task.scores(features, *further)
@@ -161,9 +173,11 @@ def _decode(
         "n_trials": scores.n_trials,
         "n_features": len(features.index),
         "sd": scores.accuracy[0].std(),
-        "chance": binomial_chance(scores.n_trials),
+        "n_blocks": n_blocks,
+        "chance": np.nan if n_blocks else binomial_chance(scores.n_trials),
     }
-    if "permutations" in decoding:
+    # Permuted labels would lose the drift that a block shares, and their part in choosing features.
+    if "permutations" in decoding and not n_blocks and not features.circular:
         null = task.permuted(features, decoding["permutations"])
         result |= {
             "n_permutations": len(null),

@@ -5,9 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import binom
 
+from aisflow.measures.decoding.blocks import (
+    FEWEST_BLOCKS,
+    block_splits,
+    number_blocks,
+    without_trend,
+)
 from aisflow.measures.decoding.network import train_network
 from aisflow.measures.decoding.selection import scale, select
-from aisflow.measures.decoding.splits import balanced_splits, inner_splits, relabellings
+from aisflow.measures.decoding.splits import balanced_splits, check_size, inner_splits, relabellings
 from aisflow.measures.decoding.svm import COSTS, svm_decisions
 
 VALIDATION_FOLDS = 5
@@ -25,6 +31,8 @@ class Scheme:
     per_class: int | None = None
     thresholds: tuple[float, ...] = (1.0,)
     average: str = "mean"
+    in_blocks: bool = False
+    """Whether the classes were recorded in blocks. Adjacent pairs of them are then held out."""
 
 
 @dataclass(frozen=True)
@@ -55,23 +63,18 @@ def cross_validate(
     # The squares of MEG power underflow in single precision.
     peak = np.abs(features).max(axis=0)
     features = features / np.where(peak > 0, peak, 1)
+    units = number_blocks(labels) if scheme.in_blocks and runs is None else runs
+    # A line through two training blocks is the difference of the classes itself.
+    detrends = scheme.in_blocks and (runs is not None or number_blocks(labels)[-1] >= FEWEST_BLOCKS)
     classify = {"network": _classify_by_network, "svm": _classify_by_svm}[scheme.classifier]
     # Separate streams give every feature set the same outer splits.
     outer, inner = np.random.default_rng(seed).spawn(2)
     sensitivity, specificity, sizes = [], [], []
     uses = np.zeros((len(scheme.thresholds), features.shape[1]), int)
     for _ in range(scheme.repeats):
-        for train, test in balanced_splits(
-            labels,
-            outer,
-            folds=scheme.folds,
-            holdout=scheme.holdout,
-            runs=runs,
-            per_class=scheme.per_class,
-        ):
-            guesses, chosen = classify(
-                features, labels, train, test, scheme.thresholds, runs, inner
-            )
+        for train, test in _splits(labels, scheme, runs, outer):
+            values = without_trend(features, train) if detrends else features
+            guesses, chosen = classify(values, labels, train, test, scheme.thresholds, units, inner)
             sensitivity.append(guesses[:, labels[test]].mean(axis=1))
             specificity.append(1 - guesses[:, ~labels[test]].mean(axis=1))
             sizes.append(len(train) + len(test))
@@ -107,6 +110,18 @@ def permuted_accuracies(
 def binomial_chance(n_trials: int, alpha: float = 0.05) -> float:
     """Return the accuracy that guessing `n_trials` exceeds with probability `alpha` at most."""
     return float(binom.ppf(1 - alpha, n_trials, 0.5)) / n_trials
+
+
+def _splits(
+    labels: np.ndarray, scheme: Scheme, runs: np.ndarray | None, rng: np.random.Generator
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    folds, most = scheme.folds, scheme.per_class
+    if scheme.in_blocks and runs is None:
+        check_size(min(labels.sum(), (~labels).sum()))
+        return block_splits(labels, rng, folds=folds, per_class=most)
+    return balanced_splits(
+        labels, rng, folds=folds, holdout=scheme.holdout, runs=runs, per_class=most
+    )
 
 
 def _classify_by_network(

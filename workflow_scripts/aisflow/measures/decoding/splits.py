@@ -28,9 +28,7 @@ def balanced_splits(
     """
     classes = [np.flatnonzero(labels), np.flatnonzero(~labels)]
     size = min(*map(len, classes), per_class or len(labels))
-    fewest = FEWEST_TRIALS if holdout else max(FEWEST_TRIALS, folds)
-    if size < fewest:
-        raise ValueError(f"decoding needs {fewest} trials of each class, and one has {size}")
+    check_size(size, FEWEST_TRIALS if holdout else max(FEWEST_TRIALS, folds))
     if runs is None:
         pairs = np.array([rng.permutation(trials)[:size] for trials in classes])
         if holdout:
@@ -50,6 +48,11 @@ def balanced_splits(
         (np.concatenate(parts[:tested] + parts[tested + 1 :]), parts[tested])
         for tested in range(1 if holdout else len(parts))
     ]
+
+
+def check_size(size: int, fewest: int = FEWEST_TRIALS) -> None:
+    if size < fewest:
+        raise ValueError(f"decoding needs {fewest} trials of each class, and one has {size}")
 
 
 def inner_splits(

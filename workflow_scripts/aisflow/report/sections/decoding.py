@@ -7,7 +7,7 @@ import pandas as pd
 from aisflow.report.blocks import Blocks, Finding, Fold, Picture, Sentences, Text
 from aisflow.report.drawing import charts
 from aisflow.report.drawing.maps import Layer
-from aisflow.report.findings import by_subject
+from aisflow.report.findings import by_subject, caveat
 from aisflow.report.maps import map_pictures
 from aisflow.report.results import Results
 from aisflow.report.tables import stored, why_empty
@@ -33,61 +33,74 @@ def section(results: Results) -> Blocks:
         return
     for circular, rows in decoded.groupby("circular"):
         yield _verdict(results, rows, bool(circular))
-    if "split_by" not in results.settings["decoding"]:
+    if blocked := _in_blocks(decoded):
         yield Text(
-            "Trials were split at random. If the conditions were recorded in blocks, slow drift "
-            "passes for the condition; `decoding.split_by` keeps each block's trials together."
+            f"The conditions of {count(blocked, 'subject')} came in blocks, whose trials share "
+            "slow drift. Whole blocks were held out, and these subjects have no test of their own."
         )
     yield _accuracies(decoded)
     if results.filled("decoding/group"):
-        caption = "Means over subjects. The binomial test counts those who pass their own test."
-        columns = f"features n_subjects {_RATES} n_significant p_corrected significant circular"
-        yield stored(results, "decoding/group", caption, columns)
-    columns = f"subject features status n_trials n_selected {_RATES} chance permuted_chance p"
-    by_person = stored(results, "decoding/subjects", "Each subject.", f"{columns} significant")
+        caption = (
+            "Means over subjects. The test `binomial` counts those who pass their own test, and "
+            "`signs` compares their accuracies with 50%."
+        )
+        tests = "test n_tested n_significant p_corrected significant circular"
+        yield stored(results, "decoding/group", caption, f"features n_subjects {_RATES} {tests}")
+    columns = f"subject features status n_trials n_blocks n_selected {_RATES} chance"
+    columns += " permuted_chance p significant"
+    by_person = stored(results, "decoding/subjects", "Each subject.", columns)
     yield Fold("Accuracy by subject", [by_person])
     yield from _what_was_used(results)
     yield from _sweeps(results)
 
 
+def _in_blocks(decoded: pd.DataFrame) -> int:
+    """Count the subjects. Tables of earlier releases lack the column."""
+    return (
+        int(decoded.dropna(subset="n_blocks")["subject"].nunique()) if "n_blocks" in decoded else 0
+    )
+
+
 def _verdict(results: Results, decoded: pd.DataFrame, circular: bool) -> Finding:
     group = results.table("decoding/group").set_index("features")
-    parts, significant = [], False
+    parts, tested, significant = [], False, False
     for name, rows in decoded.groupby("features", sort=False):
-        evidence = ""
-        if rows["p"].notna().all():
-            evidence = (
-                f"significant in {rows['significant'].sum()} of {count(len(rows), 'subject')}"
-            )
-            if name in group.index:
-                evidence += f", {p_is(group['p_corrected'][name])}"
-            significant |= bool(group["significant"].get(name, rows["significant"].all()))
-        parts.append(
-            f"{rows['accuracy'].mean():.0%} from “{name}”{f' ({evidence})' if evidence else ''}"
-        )
+        evidence = []
+        if n := rows["p"].count():
+            evidence.append(f"significant in {rows['significant'].sum()} of {count(n, 'subject')}")
+        found = bool(group["significant"].get(name, rows["significant"].all()))
+        if pd.notna(p := group["p_corrected"].get(name)):
+            evidence.append(f"{'' if found else 'not '}significant over subjects, {p_is(p)}")
+        note = "" if circular else f" ({'; '.join(evidence) or 'not tested'})"
+        parts.append(f"{rows['accuracy'].mean():.0%} from “{name}”{note}")
+        tested, significant = tested or bool(evidence), significant or found
     first, second = results.settings["decoding"]["conditions"]
-    text = f"Trials of {first} and {second} are classified with an accuracy of {joined(parts)}."
-    if "permutations" not in results.settings["decoding"]:
-        text += " Guessing gives 50%; a test needs `decoding.permutations`."
-    elif decoded["p"].isna().all():
-        text += " These were not tested."
-    topic = f"Decoding from {joined(decoded['features'].unique())}" if circular else "Decoding"
-    return Finding(topic, text, significant, circular)
+    text = f"The accuracy for trials of {first} and {second} is {joined(parts)}."
+    if circular:
+        text += (
+            " This is descriptive: the same trials chose the features, so it can exceed 50% "
+            "without any difference between the conditions."
+        )
+        return Finding(f"Decoding from {joined(decoded['features'].unique())}", text, False, True)
+    text += " Guessing gives 50% on average."
+    if not tested and not _in_blocks(decoded):
+        text += " Only a test can show that it is more, which needs `decoding.permutations`."
+    elif not significant:
+        text += caveat(results, "decoding/group")
+    return Finding("Decoding", text, significant)
 
 
 def _accuracies(decoded: pd.DataFrame) -> Picture:
     tables = {}
     for name, rows in decoded.groupby("features", sort=False):
-        permuted = rows["permuted_chance"].notna().all()
-        null = {"permuted": rows["permuted_chance"]} if permuted else {"guessing": rows["chance"]}
+        null = {"permuted": rows["permuted_chance"]} if rows["p"].notna().all() else {}
         title = str(name) + ("\n(circular)" if rows["circular"].any() else "")
         tables[title] = 100 * pd.DataFrame({**null, "observed": rows["accuracy"]})
-    return Picture(
-        ["decoding", "accuracy"],
-        "Each subject's accuracy for each feature set, beside its null: the accuracy that "
-        "permuted labels, or else mere guessing, exceed in 5% of cases.",
-        partial(charts.dots, tables, "Accuracy (%)", chance=50, sharey=True),
-    )
+    caption = "Each subject's accuracy for each feature set."
+    if any("permuted" in table for table in tables.values()):
+        caption += " Beside it is the accuracy that permuted labels exceed in 5% of cases."
+    draw = partial(charts.dots, tables, "Accuracy (%)", chance=50, sharey=True)
+    return Picture(["decoding", "accuracy"], caption, draw)
 
 
 def _curves(rows: pd.DataFrame, line: str, x: str, y: str) -> charts.Curves:
@@ -185,6 +198,16 @@ def methods(results: Results) -> Sentences:
     split = f"{options['folds']}-fold cross-validation"
     if "holdout" in options:
         split = f"a held-out {exact(100 * options['holdout'])}%"
+    subjects, group = results.table("decoding/subjects"), results.table("decoding/group")
+    if blocked := _in_blocks(subjects):
+        yield (
+            f"In {count(blocked, 'subject')} the conditions came in blocks. With more than four "
+            "blocks, the training trials' linear trend was removed from each feature."
+        )
+    if blocked and "split_by" not in options:
+        pairs = "held-out pairs of adjacent blocks"
+        is_all = blocked == subjects.query("status == 'ok'")["subject"].nunique()
+        split = pairs if is_all else f"{split} or, in those subjects, over {pairs},"
     if "split_by" in options:
         split += f", keeping together the trials of each {options['split_by']},"
     yield (
@@ -194,11 +217,17 @@ def methods(results: Results) -> Sentences:
     if options["threshold"] < 1:
         limit = exact(options["threshold"])
         yield f"Features were selected by t-tests on the training trials (p < {limit})."
-    if len(permutations := results.table("decoding/subjects")["n_permutations"].dropna()):
-        group = ", and the number of significant subjects by a binomial test"
+    tests = set(group.get("test", ()))
+    if len(permutations := subjects.dropna(subset="p")["n_permutations"]):
+        binomial = ", and the number of significant subjects by a binomial test"
         yield (
             f"Each subject was tested against {spread(permutations)} label permutations with "
-            f"Bonferroni's correction{group if results.filled('decoding/group') else ''}."
+            f"Bonferroni's correction{binomial if group['n_significant'].count() else ''}."
+        )
+    if "signs" in tests:
+        yield (
+            "The mean accuracies of the subjects with blocks were tested against 50% by a "
+            "one-sided sign-flip test, with Bonferroni's correction for the feature sets."
         )
     if common := options.get("common"):
         voters = "the other subjects" if common["leave_one_out"] else "all subjects (circular)"

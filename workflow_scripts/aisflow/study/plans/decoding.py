@@ -41,27 +41,30 @@ def decoding_settings(study: Study) -> Config:
 
 
 def _subject(work: Workload) -> Cost:
-    settings, runs = work.config["decoding"], 1.0
+    settings, permutations = work.config["decoding"], 0.0
     if "permutations" in settings:
         needed = work.subjects * len(settings["features"]) / work.config["statistics"]["alpha"]
-        runs += max(settings["permutations"], needed)
-    return _decoding_runs(work, runs, share=1)
+        permutations = max(settings["permutations"], needed)
+    return _decoding_runs(work, permutations, share=1)
 
 
 def _common(work: Workload) -> Cost:
-    return _decoding_runs(work, 1, share=0.2)
+    return _decoding_runs(work, 0, share=0.2)
 
 
-def _decoding_runs(work: Workload, runs: float, *, share: float) -> Cost:
+def _decoding_runs(work: Workload, permutations: float, *, share: float) -> Cost:
     """`share` is that of the sources which the classifiers get."""
     size, settings, duration = work.size, work.config["decoding"], work.seconds_per_trial
     sets = [name for name in settings["features"] if name != "ais"]
     per_source = len(settings["bands"]) * duration / settings["bin"]
     values = size.trials * size.sources * per_source * sum(1 if s == "all" else 0.45 for s in sets)
     moving = settings.get("moving", {"lengths": []})
+    unpermuted = 1.0
     for length in moving["lengths"]:
-        runs += max(0, 1 + (duration - length) // moving["step"]) * length / duration
-    models = runs * settings["repeats"] * (1 if "holdout" in settings else settings["folds"])
+        unpermuted += max(0, 1 + (duration - length) // moving["step"]) * length / duration
+    splits = (unpermuted + permutations) * (1 if "holdout" in settings else settings["folds"])
+    # Blocks, which are not known yet, need no permutations, but at least four folds.
+    models = settings["repeats"] * max(splits, unpermuted * max(settings["folds"], 4))
     seconds = 2.5 + models * (0.004 * len(settings["features"]) + 1.9e-8 * values * share)
     hertz = sum(high - low for low, high in settings["bands"].values()) if sets else 0
     seconds += 0.03 * hertz * work.signals
