@@ -58,13 +58,13 @@ def correlation_between_subjects(
     Neighbouring sources are not independent, so whole subjects change sign: in one set for an
     effect in the other alone, and in both at once for no effect at all. The largest p counts.
     """
-    one, other = _ranked_maps(first), _ranked_maps(second)
-    n = len(one)
-    products = one @ other.T * (1 - np.eye(n)) * n / (n - 1)
-    own, others = one @ one.T, other @ other.T
+    maps, other_maps = _ranked_maps(first), _ranked_maps(second)
+    n = len(maps)
+    products = maps @ other_maps.T * (1 - np.eye(n)) * n / (n - 1)
+    squares, other_squares = maps @ maps.T, other_maps @ other_maps.T
 
     def correlation(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        sizes = (left @ own * left).sum(axis=1) * (right @ others * right).sum(axis=1)
+        sizes = (left @ squares * left).sum(axis=1) * (right @ other_squares * right).sum(axis=1)
         return (left @ products * right).sum(axis=1) / np.sqrt(np.maximum(sizes, ROUNDING))
 
     if not products.any():

@@ -169,7 +169,7 @@ def _decode(
     main = decoding["threshold"]
     further = [threshold for threshold in decoding.get("sweep", []) if threshold != main]
     scores = task.scores(features, *further)
-    result = task.summary(scores) | {
+    result: dict[str, Any] = task.summary(scores) | {
         "n_trials": scores.n_trials,
         "n_features": len(features.index),
         "sd": scores.accuracy[0].std(),

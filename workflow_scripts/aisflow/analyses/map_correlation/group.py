@@ -68,8 +68,8 @@ def correlate_maps(
 def correlate_t_maps(first: pd.DataFrame, second: pd.DataFrame) -> float:
     """Return Spearman's rho of two t maps. Errors that the maps share raise it."""
     # Unlike t, which rises with it, this ratio is finite where all subjects agree.
-    one, other = (unit_ranks(maps.sum() / (maps**2).sum() ** 0.5) for maps in (first, second))
-    return float(one @ other)
+    x, y = (unit_ranks(maps.sum() / (maps**2).sum() ** 0.5) for maps in (first, second))
+    return float(x @ y)
 
 
 def paired_differences(

@@ -66,8 +66,8 @@ def _chance_of_so_few_blocks(labels: np.ndarray) -> float:
     """The lower tail of Wald and Wolfowitz' runs test."""
     first, second = int(labels.sum()), int((~labels).sum())
     orders = sum(
-        comb(one - 1, (count - 1) // 2) * comb(other - 1, count // 2 - 1)
+        comb(leading - 1, (count - 1) // 2) * comb(following - 1, count // 2 - 1)
         for count in range(2, number_blocks(labels)[-1] + 2)
-        for one, other in ((first, second), (second, first))
+        for leading, following in ((first, second), (second, first))
     )
     return orders / comb(len(labels), first)
