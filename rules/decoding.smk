@@ -1,16 +1,18 @@
 # Decoding the condition from single trials.
 
-from aisflow.study.plans.decoding import decoding_settings
+from aisflow.study.plans.decoding import decoding_settings, may_span_event
 
 DECODING = study.config["decoding"]
 DECODED = ["subjects", "thresholds", "use", "sources", "windows"]
 FROM_AIS = "ais" in DECODING["features"]
+EARLY_SIGNALS = BEFORE_EVENT if may_span_event(study.config) else []
 
 
 rule decoding:
     """Decode one subject from each feature set."""
     input:
         **SIGNALS,
+        before_event=EARLY_SIGNALS,
         embedding=EMBEDDING if FROM_AIS else [],
         regions=REGIONS if FROM_AIS and "regions" in study.config else [],
     output:
@@ -33,6 +35,7 @@ rule decoding_common:
     """Decode one subject again, from the sources that most subjects rely on."""
     input:
         **SIGNALS,
+        before_event=EARLY_SIGNALS,
         sources=expand(rules.decoding.output.sources, subject=SUBJECTS),
     output:
         **{name: WORK / "decoding_common/{subject}" / f"{name}.parquet" for name in DECODED},

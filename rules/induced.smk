@@ -41,7 +41,7 @@ rule induced_tests:
     resources:
         **resources("induced_tests"),
     params:
-        method=2,
+        method=3,
         participants=PARTICIPANTS,
         settings=study.settings("contrasts", *FAMILY_STATISTICS, "seed"),
     script:

@@ -40,8 +40,7 @@ decoding:
   # Fix the threshold beforehand: the best accuracy of the sweep is too high an estimate.
   threshold: 0.035
   sweep: [0.001, 0.005, 0.01, 0.015, 0.02, 0.025, 0.03, 0.04, 0.045, 0.05]
-  # As in the paper all subjects choose the common electrodes, which is circular and marked so.
+  # As in the paper all subjects choose the common electrodes, which is circular, and so not tested.
   common: {share: 0.7, leave_one_out: false}
   moving: {lengths: [0.246, 0.369, 0.492, 0.615], step: 0.123}
-  # split_by: run       # test on whole runs, so that slow drift cannot pass for decoding
   # permutations: 560   # a p for each subject; the paper has none

@@ -70,8 +70,7 @@ decoding:
   holdout: 0.3
   repeats: 10
   average: median
-  permutations: 500 # raised where the Bonferroni threshold needs more
-  # split_by: run   # test on whole runs, so that slow drift cannot pass for decoding
+  permutations: 500 # only for regions given beforehand, and conditions that do not come in blocks
 
 # DICS source power, and the correlation of its t maps with that of AIS.
 power:

@@ -57,7 +57,7 @@ properties:
             maximum: 4294967295
       overlap:
         description: >-
-          What becomes of a trial that shares over 2% of its samples with an earlier one of its
+          What becomes of a trial that shares over 2% of its samples with an earlier one, of any
           condition. Either way there is a warning.
         type: string
         enum: [reject, keep]

@@ -67,7 +67,9 @@ def differs(seed, first, *, trials=None, **typed):
 
 def case(scenario, first, *, planted=False):
     study = partial(differs, first=first)
-    return Case("AIS after the default cleaning", scenario, study, planted, None, 100)
+    return Case(
+        "AIS after the default cleaning", scenario, study, planted, None, 50 if planted else 100
+    )
 
 
 CASES = [

@@ -189,10 +189,12 @@ def test_mutual_information_of_slow_series():
     assert estimate(3) == pytest.approx(np.log(10) / 2, abs=0.05)
 
 
-@pytest.mark.parametrize(("signal", "delay"), [(BandPassed(200, (8, 80)), 4), (MEG, 24), (MEG, 22)])
+@pytest.mark.parametrize(
+    ("signal", "delay"), [(BandPassed(200, (8, 80)), 4), (MEG, 24), (MEG, 22), (EEG, 20), (EEG, 18)]
+)
 def test_a_scan_finds_the_delay_between_filtered_signals(signal, delay):
     step = int(signal.sfreq / 200)
     y, x = signal.linked(np.random.default_rng(0), (40, 190 * step), 0.5, delay)
     delays = range(step, 7 * step, step)
     scan = delay_scans([y], x, 4, min(step, 2), delays, source_dim=1, scan_step=step)
-    assert abs(delays[scan.argmax()] - delay) < step
+    assert abs(delays[scan.argmax()] - delay) <= step / 2

@@ -97,6 +97,19 @@ class Run:
     results: Path
 
     @classmethod
+    def of_links(cls, root):
+        """Run the faces study with the paper's 57 trials, at its five regions and to its links."""
+        name = "brodski-guerniero-2017"
+        folder = Path(os.environ.get("PRESET_RUNS", root)) / f"{name}-links"
+        folder.mkdir(parents=True, exist_ok=True)
+        points = pd.DataFrame(faces.REGIONS, list("xyz")).T.rename_axis("source")
+        (20 * (points / 20).round()).to_csv(folder / "grid.tsv", sep="\t")
+        changes = {"simulate": {"trials": 57}, "source": {"grid": "grid.tsv"}}
+        config = merge(preset_config(name), changes) | {"regions": {"names": list(faces.REGIONS)}}
+        snakemake(write_config(folder, **config), "--cores", 1, "transfer/links.parquet")
+        return cls(name, folder / "results")
+
+    @classmethod
     def of(cls, name, root, *, effect=1, seed=0):
         """Run the study. Set PRESET_RUNS to a folder to keep it there, and to read it next time."""
         folder = Path(os.environ.get("PRESET_RUNS", root)) / f"{name}-effect-{effect}-seed-{seed}"

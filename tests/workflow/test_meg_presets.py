@@ -43,11 +43,8 @@ def test_the_faces_study_gives_what_was_planted_and_nothing_else(tmp_path):
     assert regions["mm"].max() < 10
     assert list(run.peaks("contrasts/face_vs_house").index) == list(regions.index)
 
-    assert run.pairs("transfer/links", "significant") == {faces.LINK}
-    assert set(run("transfer/links").query("significant")["delay"]) == {faces.DELAY}
-    assert run.pairs("transfer/contrasts", "detected") == {faces.LINK}
-    assert run.pairs("transfer/contrasts", "detected and difference > 0") == {faces.LINK}
-    # Sixteen trials are too few for Granger causality to find the link.
+    # Sixteen trials show the link, but are too few for its control. The next test has 57.
+    assert run.pairs("transfer/links", "detected") == {faces.LINK}
     assert run.pairs("granger/links", "significant") <= {faces.LINK}
     for measure in ("transfer", "granger"):
         assert run(f"{measure}/contrasts")["circular"].all()
@@ -74,6 +71,16 @@ def test_the_faces_study_gives_what_was_planted_and_nothing_else(tmp_path):
         "alpha",
         "beta",
     ]
+
+
+@pytest.mark.presets
+def test_the_faces_study_with_the_papers_trials_gives_its_link_and_no_other(tmp_path):
+    run = Run.of_links(tmp_path)
+    links = run.links("transfer/links").query("significant")
+    assert list(zip(links["source"], links["target"], strict=True)) == [faces.LINK] * 2
+    assert set(links["delay"]) == {faces.DELAY}
+    assert run.pairs("transfer/contrasts", "significant") == {faces.LINK}
+    assert run.pairs("transfer/contrasts", "significant and difference > 0") == {faces.LINK}
 
 
 @pytest.mark.presets

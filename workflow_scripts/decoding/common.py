@@ -7,8 +7,9 @@ from aisflow.store import read_tables
 
 with running() as job:
     signals, decoding = Signals.open(job.input.signals), job.settings["decoding"]
+    before = Signals.open(job.input.before_event) if job.input.before_event else None
     sets = common_sets(
-        power_features(signals, decoding),
+        power_features(signals, decoding, before),
         read_tables(job.input.sources),
         signals.subject,
         **decoding["common"],

@@ -9,6 +9,7 @@ with running() as job:
         signals,
         read_table(job.input.regions) if job.input.regions else None,
         read_table(job.input.embedding) if job.input.embedding else None,
+        before_event=Signals.open(job.input.before_event) if job.input.before_event else None,
         **job.settings,
     )
     decoding, seed = job.settings["decoding"], job.settings["seed"]

@@ -77,10 +77,13 @@ class Prediction:
             yield gain
 
     def scores(self, variants: Iterable[Floats]) -> Iterator[float]:
-        """Rank many variants as `gains` would, with one error for all so that they share searches.
+        """Rank many variants as `gains` would. Scores are too low for strong links."""
+        return map(sum, self.parts(variants))
 
-        A score is the linear gain, which scatters far less than KSG's, kept within two standard
-        errors of KSG's on the whitened columns. It is too low for a strong link at a high dim.
+    def parts(self, variants: Iterable[Floats]) -> Iterator[tuple[float, float]]:
+        """Yield each variant's linear gain, and by how much KSG's differs beyond its scatter.
+
+        KSG gets one error for all variants, so that they share their searches.
         """
         linear: list[float] = []
 
@@ -92,7 +95,8 @@ class Prediction:
 
         margin = 2 * self.points.scatter
         for number, value in enumerate(self.points.conditionals(self.error, each(), self.basis)):
-            yield min(max(linear[number], value - margin), value + margin)
+            remainder = value - linear[number]
+            yield linear[number], remainder - min(max(remainder, -margin), margin)
 
     def _estimates(self) -> tuple[float, float]:
         """Return the estimate from the errors and, where it could be the larger, plain KSG's."""

@@ -1,6 +1,6 @@
 """Transfer entropy: what a source's past adds to a target's own in predicting its present."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -21,11 +21,10 @@ from aisflow.measures.embedding import (
 )
 from aisflow.measures.epochs import for_each_pair
 from aisflow.measures.information import gaussian_conditionals, ksg_conditionals
-from aisflow.measures.regression import prediction_error, whitened
+from aisflow.measures.regression import whitened
 from aisflow.measures.residual import Prediction
 
 ESTIMATORS = ("residual", "ksg", "gaussian")
-_ORDER = 4
 
 
 @for_each_pair
@@ -121,9 +120,7 @@ def delay_scans(
     that they share one bias. With `source_dim` above one, several delays hold the driving sample
     and the peak is a plateau.
 
-    Given the `scan_step` between delays, "residual" looks for the delay instead. It gives the
-    faster `Prediction.scores` of what is new in the source since the step before: a filtered
-    source's samples are so alike that the shortest delay would often win.
+    Given the `scan_step` between delays, "residual" gives the scores of `_delay_scores` instead.
     """
     one_of(estimator, "estimator", ESTIMATORS)
     k, theiler = whole_number(k, "k", 1), whole_number(theiler, "theiler", 0)
@@ -140,13 +137,6 @@ def delay_scans(
     first = max(*past, max(*delays, longest) + state[-1] - state[0])
 
     x = as_trials(target, "target")
-    step = scan_step if scan_step and estimator == "residual" else 0
-    earlier = (
-        [step * number for number in range(min(_ORDER, x.shape[1] // 4 // step), 0, -1)]
-        if step
-        else []
-    )
-    first += max(earlier, default=0)
     require_embeddable(x, target_lags, first, "target")
     n_trials, length = x[:, first:].shape
     if estimator != "gaussian":
@@ -171,14 +161,15 @@ def delay_scans(
         return without_ties(y, 1)
 
     def estimates(ys: Iterable[Floats], given: Floats) -> list[float]:
-        news = (_innovations(y, earlier) for y in ys)
-        pasts = (embed(y, lags, first) for y in news for lags in source_lags)
+        pasts = (embed(y, lags, first) for y in ys for lags in source_lags)
         if estimator == "gaussian":
             return list(gaussian_conditionals(fixed[-1], pasts, given))
         if estimator == "residual":
             search = {"reach": first, "k": k, "theiler": theiler, "thinning": thinning}
             prediction = Prediction(fixed[-1], given, n_trials, **search)
-            return list((prediction.scores if step else prediction.gains)(pasts))
+            if scan_step:
+                return _delay_scores(prediction, ys, past, delays, scan_step)
+            return list(prediction.gains(pasts))
         each = ksg_conditionals(fixed[-1], pasts, given, k=k, trial_length=length, theiler=theiler)
         return [local.mean() for local in each]
 
@@ -188,16 +179,31 @@ def delay_scans(
     return np.reshape(estimates(ys, fixed[:-1]), (-1, len(delays)))
 
 
-def _innovations(y: Floats, lags: list[int]) -> Floats:
-    """Return the errors of predicting trials from these lags, and zero where that is too early."""
-    if not lags:
-        return y
-    errors = np.zeros_like(y)
-    columns = embed(y, [*lags, 0], max(lags))
-    errors[:, max(lags) :] = prediction_error(columns[-1], whitened(columns[:-1]))[0].reshape(
-        len(y), -1
-    )
-    return errors
+def _delay_scores(
+    prediction: Prediction, sources: Iterable[Floats], past: list[int], delays: list[int], step: int
+) -> list[float]:
+    """Score each source at each delay, for a scan: a linear part, and the remainder that is clear.
+
+    A filtered source's samples are so alike that the shortest delay would often win. So the linear
+    part is that of the source's own prediction errors, which meet the target's at one lag only
+    (Pompe and Runge 2011). Each delay takes the best lag within half a step.
+    """
+    errors, linear = prediction.error.reshape(prediction.points.n_trials, -1), []
+
+    def samples() -> Iterator[Floats]:
+        for y in sources:
+            first, columns = y.shape[1] - errors.shape[1], embed(y, [*past, 0], past[-1])
+            news = whitened(columns)[-1].reshape(len(y), -1)
+            news = np.pad(news, [(0, 0), (past[-1], 0)])
+            for delay in delays:
+                lags = range(max(delay - step // 2, 1), min(delay + (step - 1) // 2, first) + 1)
+                shared = (np.einsum("ij,ij", errors, news[:, first - lag : -lag]) for lag in lags)
+                squared = (max(map(abs, shared)) / errors.size) ** 2
+                linear.append(-np.log(max(1 - squared, 1e-12)) / 2)
+                yield embed(y, [delay], first)
+
+    remainders = [max(remainder, 0) for _, remainder in prediction.parts(samples())]
+    return list(np.add(linear, remainders))
 
 
 @lru_cache(maxsize=1)

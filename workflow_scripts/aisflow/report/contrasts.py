@@ -140,6 +140,8 @@ class MapContrast:
         if tests["significant"].any():
             is_parametric = self.metadata["statistics"]["correction"] == "random_field"
             assumption = _ASSUMPTIONS["normal" if is_parametric else self.metadata["permuted"]]
+            if self.contrast.groups and assumption == _ASSUMPTIONS["signs"]:
+                assumption = ""  # groups must pass further null distributions, which allow for skew
             yield Text(f"{assumption} {self.map.caveat}".strip())
         peaks = self.peaks()
         yield from self._map(peaks)

@@ -54,7 +54,7 @@ def design_sentences(metadata: Mapping[str, Any], noun: str) -> Iterator[str]:
     yield f"Effect sizes are {effect_size_name(contrast)}{intervals}."
     if "variance_smoothing" in options and not contrast.is_f:
         yield (
-            "Peaks were sought in a t whose variance was smoothed with a Gaussian kernel of "
+            "A further t had its variance smoothed with a Gaussian kernel of "
             f"{exact(options['variance_smoothing'])} mm FWHM (Nichols and Holmes, 2002)."
         )
 

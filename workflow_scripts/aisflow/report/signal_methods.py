@@ -142,7 +142,7 @@ def _sources(results: Results, source: Mapping[str, Any]) -> Sentences:
         atlas = "the Desikan-Killiany atlas (Desikan et al., 2006; from Markello et al., 2021)"
         if "atlas" in results.settings:
             atlas = f"the atlas {Path(results.settings['atlas']['volume']).name}"
-        yield f"Each point was named after the nearest area of {atlas}."
+        yield f"Each point was named after the nearest area in its hemisphere of {atlas}."
     if results.settings.get("embedding", {}).get("across_subjects"):
         yield "Every subject's filters were made from the same number of trials."
 

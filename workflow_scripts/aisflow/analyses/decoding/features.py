@@ -51,8 +51,13 @@ def mirror_pairs(sources: pd.DataFrame) -> list[tuple[str, str]]:
     return pairs
 
 
-def power_features(signals: Signals, decoding: Mapping[str, Any]) -> dict[str, FeatureSet]:
-    """Return those of the config's feature sets that are made of band power."""
+def power_features(
+    signals: Signals, decoding: Mapping[str, Any], before_event: Signals | None = None
+) -> dict[str, FeatureSet]:
+    """Return those of the config's feature sets that are made of band power.
+
+    Bins whose centres precede the event are taken from `before_event`, which no response reaches.
+    """
     wanted = [name for name in decoding["features"] if name != "ais"]
     if not wanted:
         return {}
@@ -66,19 +71,21 @@ def power_features(signals: Signals, decoding: Mapping[str, Any]) -> dict[str, F
     }
     bands, width = decoding["bands"], decoding["bin"]
     needed = {source for name in wanted for member in members[name] for source in member if source}
-    power = {
-        name: binned_band_power(
-            signals.of(name)[None],
-            signals.sfreq,
-            list(bands.values()),
-            cycles=decoding["cycles"],
-            width=width,
-        ).reshape(len(signals.trials), -1)
-        for name in needed
-    }
     n_times = signals.data.shape[2]
     edges = np.append(bin_starts(n_times, signals.sfreq, width), n_times)
     times = np.round(signals.tmin + (edges[:-1] + edges[1:]) / 2 / signals.sfreq, 6)
+
+    def binned(of: Signals, source: str) -> NDArray[np.float64]:
+        options = {"cycles": decoding["cycles"], "width": width}
+        return binned_band_power(of.of(source)[None], of.sfreq, list(bands.values()), **options)
+
+    power = {}
+    for name in needed:
+        values = binned(signals, name)
+        if before_event and before_event.data.shape[2]:
+            early = binned(before_event, name)[..., : (times < 0).sum()]
+            values[..., : early.shape[-1]] = early
+        power[name] = values.reshape(len(signals.trials), -1)
     bins = pd.MultiIndex.from_product([bands, times], names=["band", "time"]).to_frame(index=False)
     sets = {}
     for name in wanted:

@@ -191,7 +191,7 @@ def _warnings(subjects: pd.DataFrame, threshold: float, span: tuple[float, float
         )
     if span[0] < 0 < round(span[1], 6):
         warnings.append(
-            "The trials reach beyond the stimulus, and filters and wavelets carry the response "
-            "back to earlier times. To predict from what precedes it, end `trials.window` at 0."
+            "The trials reach beyond the stimulus, so the response to it can be decoded too. To "
+            "predict from what precedes it, end `trials.window` at 0, or read `moving` windows."
         )
     return warnings

@@ -94,10 +94,11 @@ def feature_sets(
     decoding: Mapping[str, Any],
     seed: int,
     ais: Mapping[str, Any] | None = None,
+    before_event: Signals | None = None,
 ) -> dict[str, FeatureSet]:
     """Return the config's feature sets. Only the set `ais` needs an embedding and `ais`."""
     refuse(problems(decoding, signals.format))
-    sets = power_features(signals, decoding)
+    sets = power_features(signals, decoding, before_event)
     if embedding is not None and ais is not None:
         circular = regions is not None and is_circular(regions, decoding)
         sets["ais"] = storage_features(

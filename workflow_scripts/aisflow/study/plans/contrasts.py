@@ -1,5 +1,6 @@
 """The costs of testing a map."""
 
+from aisflow.study.contrast import Contrast
 from aisflow.study.costs import gathering
 from aisflow.study.workload import Cost, Workload
 
@@ -7,7 +8,9 @@ from aisflow.study.workload import Cost, Workload
 def map_test(work: Workload) -> Cost:
     sources, permutations = work.size.sources, work.config["statistics"]["permutations"]
     rows = work.subjects * work.conditions * sources
-    seconds = 2.2 + work.cluster_test_seconds(sources, permutations)
+    # Groups are tested against three null distributions.
+    nulls = 3 if any(Contrast(entry).groups for entry in work.config["contrasts"].values()) else 1
+    seconds = 2.2 + nulls * work.cluster_test_seconds(sources, permutations)
     return Cost(seconds, 275 + 2e-5 * sources**2 + 5e-4 * rows)
 
 

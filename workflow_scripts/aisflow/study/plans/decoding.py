@@ -27,6 +27,13 @@ def problems(block: Block, trials: TrialFormat) -> Iterator[str]:
         )
 
 
+def may_span_event(config: Config) -> bool:
+    """Whether bins of power can lie on both sides of the event. Epochs do not tell beforehand."""
+    start, stop = config["trials"].get("window", [-1, 1])
+    has_power = config["decoding"]["features"] != ["ais"]
+    return has_power and "length" not in config["trials"] and start < 0 < stop
+
+
 def decoding_settings(study: Study) -> Config:
     """Raise the permutations, if there are any, until the Bonferroni threshold is in reach."""
     settings = study.settings("decoding", "seed", without=["decoding.common"])
