@@ -5,6 +5,7 @@ import pytest
 
 from aisflow import store
 from aisflow.analyses.ais_over_time.subject import estimate_windows
+from aisflow.analyses.decoding.features import power_features
 from aisflow.analyses.signals.group import gather_sources
 from aisflow.analyses.signals.subject import make_signals_before_event
 from aisflow.recordings.cleaning import Cleaning
@@ -85,3 +86,15 @@ def test_trials_that_span_no_event_need_no_copy(tmp_path, trials):
 def test_a_nuisance_in_one_condition_is_a_finding_only_with_its_step_off(nuisance, step):
     assert nuisances.differs(0, nuisance, cleaning={step: False})
     assert sum(nuisances.differs(seed, nuisance) for seed in range(2)) <= most_by_chance(2)
+
+
+def test_no_sample_after_the_event_reaches_a_feature_of_decoding_before_it(tmp_path):
+    def features(folder, runs):
+        signals, before = with_early_copy(tmp_path / folder, runs, **AROUND, band=[1, 80])
+        decoding = {"features": ["all"], "bands": {"alpha": [9, 11]}, "cycles": 4, "bin": 0.1}
+        return power_features(signals, decoding, before)["all"]
+
+    times = np.arange(5000) / 250
+    response = (times % 2 >= 1) * 3 * np.sin(2 * np.pi * 10 * times)
+    quiet, responding = features("quiet", eeg()), features("responding", eeg() + response)
+    assert list((quiet.values == responding.values).all(axis=0)) == list(quiet.index["time"] < 0)

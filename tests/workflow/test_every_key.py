@@ -74,6 +74,8 @@ PROBES = {
     "cleaning.jumps.threshold": probe(cleaning={"repair": False}),
     "cleaning.muscle.threshold": probe(cleaning={"repair": False}),
     "cleaning.line_noise": probe([20]),
+    "cleaning.outliers": probe(False, cleaning=dict.fromkeys(["jumps", "muscle", "repair"], False)),
+    "trials.evoked": probe("keep"),
     **{f"cleaning.ica.{key}": probe(**ICA) for key in ("components", "correlation")},
     "cleaning.ica.method": probe("picard", **ICA),
     "cleaning.ica.remove": probe([], **ICA),

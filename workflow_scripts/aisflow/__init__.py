@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from aisflow.measures.storage import ais, local_ais
     from aisflow.measures.transfer import transfer_entropy
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["ais", "local_ais", "mutual_information", "network", "pdc", "transfer_entropy"]
 
 # Loaded on first use: the Snakefile imports this package in every cluster job.
