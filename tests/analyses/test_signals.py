@@ -80,11 +80,16 @@ def test_trials_that_span_no_event_need_no_copy(tmp_path, trials):
 
 
 @pytest.mark.parametrize(
-    ("nuisance", "step"),
-    [(nuisances.drift, "detrend"), (nuisances.hum, "line_noise"), (nuisances.artefact, "outliers")],
+    ("nuisance", "off"),
+    [
+        (nuisances.drift, {"cleaning": {"detrend": False}}),
+        (nuisances.hum, {"cleaning": {"line_noise": False}}),
+        (nuisances.artefact, {"cleaning": {"outliers": False}}),
+        (nuisances.evoked, {"trials": {"evoked": "keep"}}),
+    ],
 )
-def test_a_nuisance_in_one_condition_is_a_finding_only_with_its_step_off(nuisance, step):
-    assert nuisances.differs(0, nuisance, cleaning={step: False})
+def test_a_nuisance_in_one_condition_is_a_finding_only_with_its_step_off(nuisance, off):
+    assert nuisances.differs(0, nuisance, **off)
     assert sum(nuisances.differs(seed, nuisance) for seed in range(2)) <= most_by_chance(2)
 
 

@@ -63,11 +63,12 @@ def test_conditions_that_overlap_still_give_every_filter_one_number_of_trials():
 
 def test_trials_outside_the_filter_reach_neither_a_classifier_nor_a_regions_component():
     """They are louder, and a condition with more trials has more of them."""
-    inside = np.arange(80) < 40
+    order = np.random.default_rng(1).permutation(80)
+    inside = order < 40
     data = np.random.default_rng(0).standard_normal((2, 80, 50))
     data[0, inside] *= 3
     data[1, ~inside] *= 30
-    signals = make_signals(data, ["a"] * 20 + ["b"] * 60, in_filter=inside)
+    signals = make_signals(data, np.where(order < 20, "a", "b"), in_filter=inside)
     regions = pd.DataFrame({"subject": ["01"], "region": "r", "members": [["s0", "s1"]]})
     course = region_signals(signals, regions)["r"]
     assert np.corrcoef(course[inside].ravel(), data[0, inside].ravel())[0, 1] > 0.99

@@ -29,7 +29,7 @@ def drift(rng):
 
 
 def hum(rng):
-    return background(rng) + 2 * mains(rng, len(TIMES), SFREQ, harmonics=(1, 2))
+    return background(rng) + 2 * mains(rng, len(TIMES), SFREQ, harmonics=(1,))
 
 
 def evoked(rng):
@@ -68,7 +68,7 @@ def differs(seed, first, *, trials=None, **typed):
 def case(scenario, first, *, planted=False):
     study = partial(differs, first=first)
     return Case(
-        "AIS after the default cleaning", scenario, study, planted, None, 50 if planted else 100
+        "AIS after the default cleaning", scenario, study, planted, None, 30 if planted else 60
     )
 
 

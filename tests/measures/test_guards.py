@@ -65,6 +65,10 @@ TRIALS = {
     ),
     "a narrow band": BandPassed(1000, (8, 12)).draw,
     "a drifting recording": lambda rng, shape: rng.normal(size=shape).cumsum().reshape(shape),
+    "mains noise": lambda rng, shape: (
+        rng.normal(size=shape)
+        + 4 * np.sin(0.4004 * np.pi * np.arange(np.prod(shape))).reshape(shape)
+    ),
     "coin flips": lambda rng, shape: rng.integers(0, 2, shape),
     "rare spikes": lambda rng, shape: rng.poisson(0.05, shape),
     "a chaotic map": processes.logistic_map,

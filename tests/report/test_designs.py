@@ -42,7 +42,7 @@ def test_groups_in_source_space_at_regions(tmp_path):
     )
     assert "4 subjects (2 ill, 2 well)" in report["findings"]
     assert "no significant difference between ill and well (2 regions" in report["findings"]
-    assert "p cannot fall below 0.125" in report["warnings"]
+    assert "p cannot fall below 0.333" in report["warnings"]
     assert "2.5 mm from the scalp" in report["data-quality"]
     assert "LCMV" in report["methods"]
     assert "(n = 2 and 2) were compared at each region" in report["methods"]

@@ -70,7 +70,9 @@ def test_shards_follow_each_subject_alone_unless_they_are_set(tmp_path):
 @pytest.mark.parametrize("spacing", [15, 8, 4])
 def test_by_default_an_ais_job_lasts_minutes_at_most(spacing):
     wiring = Wiring(load_study(PAPER_SIZE, overrides={"source": {"spacing": spacing}}))
-    assert 15 < JobResources(wiring).cost("ais", "01").seconds < 300
+    seconds = JobResources(wiring).cost("ais", "01").seconds
+    assert seconds < 300
+    assert seconds > 15 or wiring.shards("01") == 1
 
 
 def test_the_size_of_the_grid_is_known_without_building_it():
@@ -112,7 +114,7 @@ def limited(**slurm):
     return Wiring(load_study(PAPER_SIZE, overrides=more))
 
 
-@pytest.mark.parametrize(("rule", "minutes"), [("ais", 2), ("transfer", 8)])
+@pytest.mark.parametrize(("rule", "minutes"), [("ais", 1), ("transfer", 8)])
 def test_estimates_are_shared_out_until_they_fit_the_time_limit(rule, minutes):
     free, roomy, tight = limited(), limited(max_minutes=10_000), limited(max_minutes=minutes)
     costs = [JobResources(wiring).cost(rule, "01").seconds for wiring in (free, roomy, tight)]

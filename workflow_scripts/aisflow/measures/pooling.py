@@ -5,7 +5,7 @@ import numpy as np
 from aisflow.measures.embedding import Floats, embed
 from aisflow.measures.regression import whitened
 
-_MOST_ROWS, _MOST_SAMPLES, _ORDER = 12, 1536, 4
+_FEWEST_ROWS, _MOST_ROWS, _MOST_SAMPLES, _ORDER = 16, 12, 1536, 4
 _PROBE, _MOST_PROBES = 8, 16
 _TOLERANCE = 1e-4  # of the second differences' size: room for single precision
 _NEGLIGIBLE_SHARE = 0.02
@@ -15,8 +15,8 @@ def require_trial_axes(x: Floats, name: str) -> None:
     """Refuse what is time × trials or channels × time."""
     if _is_smoother_down(x):
         raise ValueError(
-            f"{name} must be trials × time, but in its shape {x.shape} neighbouring rows are more "
-            "alike than neighbouring columns; if time runs along the first axis, pass the "
+            f"{name} must be trials × time, but in its shape {x.shape} each row goes on from the "
+            "last as samples do; if time runs along the first axis, pass the "
             "transpose, and if that axis holds channels, pass one at a time"
         )
     if _rows_are_simultaneous(x):
@@ -66,21 +66,17 @@ def _longest_match(curves: Floats, row: int, places: np.ndarray) -> int:
 
 
 def _is_smoother_down(x: Floats) -> bool:
-    is_tall, x = len(x) > 4 * x.shape[1], x[:512, :128]
-    if len(x) < _MOST_ROWS or x.shape[1] < 2:
+    """Whether neighbouring rows are alike in what their own pasts do not predict.
+
+    Trials may be alike in a response, in their baselines and in mains noise, but not in that.
+    """
+    x = x[:512, :96]
+    x = x - x.mean(axis=0)
+    if len(x) < _FEWEST_ROWS or not np.ptp(x, axis=0).all():
         return False
-    x = x - x.mean(axis=0)  # a response that trials share is no likeness of neighbours
-    if is_tall and x.shape[1] > 2:
-        # Channels may be as alike as samples are. Trials are not, except in their baselines.
-        return _likeness(x - x.mean(axis=1, keepdims=True), 0) > 0.3 + 4 / np.sqrt(len(x))
-    down = _likeness(x, 0)
-    return bool(1 - down < 0.7 * (1 - abs(_likeness(x, 1))) and down * np.sqrt(x.size) > 8)
-
-
-def _likeness(x: Floats, axis: int) -> float:
-    """Return the correlation of neighbours along an axis."""
-    variance = np.square(x).mean()
-    return float(1 - np.square(np.diff(x, axis=axis)).mean() / (2 * variance)) if variance else 0.0
+    order = min(2 * _ORDER, x.shape[1] // 3)
+    errors = whitened(embed(x, range(order, -1, -1), order))[-1].reshape(len(x), -1)
+    return bool((errors[1:] * errors[:-1]).mean() > 0.3 + 3 / np.sqrt(len(x)))
 
 
 def _rows_are_simultaneous(x: Floats) -> bool:

@@ -104,7 +104,7 @@ def limits(
         sentences += [_INDIRECT, *more]
     elif len(links):
         sentences.append(_POWER)
-    if contrasts["significant"].any():
+    if (contrasts["detected"] & contrasts["linked"]).any():
         sentences.append(_NOISE)
     if sentences:
         yield Text(" ".join(sentences))
