@@ -85,12 +85,20 @@ def test_trials_that_span_no_event_need_no_copy(tmp_path, trials):
         (nuisances.drift, {"cleaning": {"detrend": False}}),
         (nuisances.hum, {"cleaning": {"line_noise": False}}),
         (nuisances.artefact, {"cleaning": {"outliers": False}}),
-        (nuisances.evoked, {"trials": {"evoked": "keep"}}),
     ],
 )
 def test_a_nuisance_in_one_condition_is_a_finding_only_with_its_step_off(nuisance, off):
     assert nuisances.differs(0, nuisance, **off)
     assert sum(nuisances.differs(seed, nuisance) for seed in range(2)) <= most_by_chance(2)
+
+
+def test_an_evoked_response_changes_no_estimate_unless_it_is_kept():
+    assert nuisances.differs(0, nuisances.evoked, trials={"evoked": "keep"})
+    with_it, without = (
+        nuisances.estimates(0, first)[0]["ais"]
+        for first in (nuisances.evoked, nuisances.background)
+    )
+    np.testing.assert_allclose(with_it, without, atol=1e-3)
 
 
 def test_no_sample_after_the_event_reaches_a_feature_of_decoding_before_it(tmp_path):

@@ -52,7 +52,8 @@ def storage(signals, config):
     return stack(estimate_shard(signals, plans, condition=name, **share) for name in "ab")
 
 
-def differs(seed, first, *, trials=None, **typed):
+def estimates(seed, first, *, trials=None, **typed):
+    """Return the AIS of all subjects, and their sources."""
     rng, onsets, tables = np.random.default_rng(seed), TIMES[::N_TIMES], []
     typed |= {"conditions": CONDITIONS, "embedding": {"dim": 2, "tau": 1}}
     typed["trials"] = {"window": [0, N_TIMES / SFREQ], **(trials or {})}
@@ -62,7 +63,11 @@ def differs(seed, first, *, trials=None, **typed):
             subject = recorded(Path(name), SFREQ, first(rng), background(rng), onsets=onsets)
             signals = to_signals(replace(subject, name=str(number)), Path(name), **typed)
             tables.append(storage(signals, config))
-    return contrasted(stack(tables), signals.sources, seed=seed).sources["significant"].any()
+    return stack(tables), signals.sources
+
+
+def differs(seed, first, **typed):
+    return contrasted(*estimates(seed, first, **typed), seed=seed).sources["significant"].any()
 
 
 def case(scenario, first, *, planted=False):
