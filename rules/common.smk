@@ -1,9 +1,10 @@
 # The study, and the names that all rules share.
 
 import time
+from itertools import chain
 
 from aisflow.errors import PROBLEM_MARK, StudyError
-from aisflow.launch import advise_on_graph, open_study, prepare_run
+from aisflow.launch import advise_on_graph, open_study, prepare_run, watch_results
 from aisflow.snakemake_internals import is_module
 from aisflow.study.resources import JobResources
 from aisflow.study.schema import WORKFLOW
@@ -18,12 +19,14 @@ except StudyError as error:
 
 if not is_module(workflow):
 
-    # Snakemake's record of what made each file then stays with the results.
+    # Snakemake's locks and logs then stay with the results.
     workdir: study.output
 
 
 wiring = Wiring(study)
 advise_on_graph(wiring)
+watch_results(workflow, wiring)
+config = wiring.for_jobs
 resources = JobResources(wiring)
 SUBJECTS = list(wiring.subjects)
 OUT = wiring.output
@@ -59,6 +62,15 @@ REGIONS = OUT / "regions.parquet"
 BANDS = OUT / "bands/bands.parquet" if "bands" in study.config else []
 
 
+def all_results(wildcards=None):
+    """A function, so that it sees the targets of all rule files."""
+    return {
+        "results": sorted(map(str, TARGETS)),
+        "maps": list(map(wiring.map_table, wiring.contrasts)),
+        "subjects": expand([*rules.clean.output, *rules.signals.output], subject=SUBJECTS),
+    }
+
+
 wildcard_constraints:
     subject=r"[^/]+",
     condition=r"[^/]+",
@@ -67,7 +79,7 @@ wildcard_constraints:
 
 onstart:
     try:
-        prepare_run(workflow, study, resources)
+        prepare_run(workflow, study, resources, chain(*all_results().values()))
     except StudyError as error:
         sys.exit(f"{PROBLEM_MARK}{error}")
 

@@ -1,14 +1,10 @@
-# The report. Its inputs are functions, so they see the targets of all rule files.
+# The report.
 
 
 rule report:
     """Write report.html, and its figures as files."""
     input:
-        results=lambda wildcards: sorted(map(str, TARGETS)),
-        maps=list(map(wiring.map_table, wiring.contrasts)),
-        subjects=lambda wildcards: expand(
-            [*rules.clean.output, *rules.signals.output], subject=SUBJECTS
-        ),
+        unpack(all_results),
     output:
         page=OUT / "report.html",
         # Not the whole folder, which Snakemake would empty of the user's own files.

@@ -1,7 +1,6 @@
 # From recordings to each subject's signals.
 
 from aisflow.study.stages import CLEAN_KEYS, SIGNAL_KEYS
-from aisflow.study.wiring import stamps
 
 
 rule clean:
@@ -21,7 +20,7 @@ rule clean:
     params:
         method=4,
         subject=wiring.subject,
-        recordings=wiring.recording_stamps,
+        files=wiring.recording_files,
         excluded=wiring.excluded,
         settings=study.settings(*CLEAN_KEYS, without=["trials.equalise", "trials.evoked"]),
     script:
@@ -70,7 +69,7 @@ rule signals:
     params:
         method=4,
         subject=wiring.subject,
-        head=wiring.head_stamps,
+        files=wiring.head_files,
         settings=study.settings(*SIGNAL_KEYS, "space", *(["source"] if IN_SOURCE_SPACE else [])),
     script:
         "../workflow_scripts/signals/subject.py"
@@ -115,7 +114,8 @@ rule sources:
         **resources("sources"),
     params:
         method=4,
-        atlas=stamps(*study.config.get("atlas", {}).values()),
+        files=lambda wildcards: wiring.atlas_files,
+        compared=study.compares_places,
         settings=study.settings("space", "atlas"),
     script:
         "../workflow_scripts/signals/group.py"

@@ -22,8 +22,7 @@ rule transfer:
         **resources("transfer"),
     params:
         method=3,
-        shard=lambda wildcards: int(wildcards.shard),
-        shards=LINK_SHARDS,
+        share=lambda wildcards: {"shard": int(wildcards.shard), "shards": LINK_SHARDS},
         settings=study.settings(
             "transfer", "ais.k", "ais.theiler", "ais.noise", "seed", without=["transfer.shards"]
         ),

@@ -12,6 +12,7 @@ FLOORS = [
     {"measures", "stats", "study", "store"},
     {"analyses", "recordings", "sources", "signals"},
     {"cli", "report", "simulate", "preflight", "jobs", "fork_server", "snakemake_internals"}
+    | {"stamps", "permit", "output_folder", "out_of_memory"}
     | {"slurm_internals", "launch", "__init__", "__main__"},
 ]
 FLOOR_OF = {name: floor for floor, names in enumerate(FLOORS) for name in names}

@@ -40,6 +40,7 @@ properties:
         type: array
         items: {type: integer, minimum: 1, maximum: 64}
         minItems: 1
+        maxItems: 64
         uniqueItems: true
         default: [3, 4, 5, 6]
       tau_range:
@@ -95,6 +96,7 @@ properties:
         description: For `ksg`, the SD of the jitter that breaks ties, as a fraction of the signal's.
         type: number
         minimum: 0
+        maximum: 1000
         default: 1.0e-8
       surrogates:
         description: >-

@@ -12,7 +12,7 @@ properties:
           The times at which the report draws maps, in seconds; by default four, evenly spaced. It
           never changes a result.
         type: array
-        items: {type: number}
+        items: {type: number, minimum: -1000000, maximum: 1000000}
         minItems: 1
         maxItems: 12
         uniqueItems: true

@@ -15,6 +15,7 @@ properties:
           switches this off.
         type: number
         minimum: 0
+        maximum: 1000000
         default: 0.1
       correct_only:
         description: Keep only trials whose `correct` column is true.
@@ -47,7 +48,7 @@ properties:
           frequencies exactly as it is.
         anyOf:
           - {type: boolean}
-          - {type: array, items: {type: number, minimum: 10}, minItems: 1, uniqueItems: true}
+          - {type: array, items: {type: number, minimum: 10, maximum: 100000}, minItems: 1, maxItems: 100, uniqueItems: true}
       detrend:
         description: Subtract a straight line from each trial. On by default for recordings.
         type: boolean

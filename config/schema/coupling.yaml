@@ -28,5 +28,6 @@ properties:
         type: array
         items: {type: number, minimum: 1.0e-5, exclusiveMaximum: 1}
         minItems: 1
+        maxItems: 100
         uniqueItems: true
         default: [0.001, 0.005, 0.01, 0.02, 0.05]

@@ -53,6 +53,7 @@ properties:
         description: The most trials of each class in a subsample. By default the smaller class's.
         type: integer
         minimum: 6
+        maximum: 1000000
       folds:
         description: The folds into which each subsample is split.
         type: integer
@@ -104,4 +105,4 @@ properties:
             minItems: 1
             maxItems: 100
             uniqueItems: true
-          step: {description: Seconds between the windows' starts., type: number, minimum: 0.001}
+          step: {description: Seconds between the windows' starts., type: number, minimum: 0.001, maximum: 1000000}

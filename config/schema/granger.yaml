@@ -12,7 +12,7 @@ properties:
         $ref: band
         description: The range in Hz. The control for mixing takes the mean over it.
         default: [8, 150]
-      step: {description: Hz between frequencies., type: number, minimum: 0.1, default: 2}
+      step: {description: Hz between frequencies., type: number, minimum: 0.1, maximum: 100000, default: 2}
       smoothing: {$ref: positive, description: The smoothing on either side in Hz., default: 5}
       after_transfer:
         description: >-

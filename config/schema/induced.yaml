@@ -22,4 +22,4 @@ properties:
         properties:
           order: {description: The models' lags., type: integer, minimum: 1, maximum: 1000, default: 15}
           length: {$ref: positive, description: The sliding window in seconds., default: 0.15}
-          step: {description: Seconds between windows., type: number, minimum: 0.001, default: 0.05}
+          step: {description: Seconds between windows., type: number, minimum: 0.001, maximum: 1000000, default: 0.05}

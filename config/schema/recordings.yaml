@@ -77,6 +77,7 @@ properties:
         description: Stop if a subject has fewer trials than this left in a condition.
         type: integer
         minimum: 1
+        maximum: 1000000
         default: 1
       equalise:
         description: Give all conditions of a subject the same number of trials, drawn at random.
@@ -125,4 +126,10 @@ properties:
   band:
     $ref: band
     description: Band-pass filter in Hz. A lower edge of 0 makes it a low-pass.
-  resample: {$ref: positive, description: The sampling rate in Hz to bring every recording to.}
+  resample:
+    $ref: positive
+    description: >-
+      The sampling rate in Hz to bring every recording to: from a thousandth of the recorded rate
+      to ten times that rate.
+    format: rate
+    maximum: 100000

@@ -14,6 +14,7 @@ properties:
         description: Each region's name and `[x, y, z]` in mm; the nearest source is taken.
         type: object
         minProperties: 1
+        maxProperties: 1000
         additionalProperties: {type: array, items: {type: number}, minItems: 3, maxItems: 3}
       contrast:
         description: The contrast whose significant peaks are the regions.

@@ -8,7 +8,7 @@ properties:
       window: {$ref: window, description: Seconds around each event to read., default: [-0.6, 1.0]}
       baseline: {$ref: window, description: The reference for the change., default: [-0.35, -0.05]}
       frequencies: {$ref: band, description: The range in Hz., default: [25, 140]}
-      step: {description: Hz between frequencies., type: number, minimum: 0.1, default: 2}
+      step: {description: Hz between frequencies., type: number, minimum: 0.1, maximum: 100000, default: 2}
       time_step: {$ref: positive, description: Seconds between time points., default: 0.01}
       cycles: {$ref: positive, description: The sliding window's length in periods., default: 5}
       smoothing:

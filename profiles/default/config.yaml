@@ -3,5 +3,5 @@
 cores: all
 rerun-incomplete: true
 scheduler: greedy
-# Not `code` or `software-env`: a reinstall renews the scripts' dates. `method` numbers stand in.
-rerun-triggers: [mtime, params, input]
+# For aisflow's rules, the stamps in the results take the place of all triggers.
+rerun-triggers: [mtime]

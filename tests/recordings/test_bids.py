@@ -17,6 +17,7 @@ from support.recorded import (
     as_recorded,
     assert_same,
     cut,
+    in_bids,
     noise,
     saved,
     settings_of,
@@ -128,6 +129,36 @@ def test_a_wrong_selection_lists_what_there_is(root, tmp_path):
     with pytest.raises(StudyError, match=r"`bids\.tasks`: no recording has rest.*from: look"):
         bids_subjects(str(root), tasks=["rest"])
     with pytest.raises(StudyError, match="holds no sub-"):
+        bids_subjects(str(tmp_path))
+
+
+def test_only_meg_reserves_labels_for_what_is_no_subject(tmp_path):
+    for datatype in ("eeg", "meg"):
+        for name in ("1_task-a", "1_task-noise", "1_task-a_acq-calibration", "emptyroom_task-a"):
+            folder = tmp_path / f"sub-{name.partition('_')[0]}" / datatype
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / f"sub-{name}_{datatype}.{'fif' if datatype == 'meg' else 'edf'}").touch()
+    for datatype, counts in {"eeg": [3, 1], "meg": [1]}.items():
+        subjects = bids_subjects(str(tmp_path), datatype=datatype)
+        assert [len(subject.recordings) for subject in subjects] == counts
+
+
+def test_tables_of_sessions_give_columns(tmp_path):
+    for session in ("1", "2"):
+        in_bids(tmp_path, noise(seconds=2, seed=int(session)), datatype="eeg", session=session)
+    (tmp_path / "participants.tsv").write_text("participant_id\tage\nsub-1\t30\n")
+    (tmp_path / "sessions.tsv").write_text("session_id\troom\nses-1\tA\nses-2\tB\n")
+    own = tmp_path / "sub-1/sub-1_sessions.tsv"
+    own.write_text("session_id\tdrug\tage\nses-2\tplacebo\t31\nses-1\tketamine\tn/a\n")
+    conditions = {name: {"drug": name} for name in ("ketamine", "placebo")}
+    [subject] = bids_subjects(str(tmp_path))
+    table = to_trials(subject, trials={"length": 2}, conditions=conditions)[0].trials
+    assert table[["conditions", "room", "age"]].to_numpy().tolist() == [
+        [["ketamine"], "A", 30],
+        [["placebo"], "B", 31],
+    ]
+    own.write_text("session_id\tdrug\nses-1\ta\n1\tb\n")
+    with pytest.raises(StudyError, match="lists 1 twice"):
         bids_subjects(str(tmp_path))
 
 

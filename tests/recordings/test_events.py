@@ -33,8 +33,8 @@ SAVED = {
     .replace(".", ",")
     .replace("true", "WAHR")
     .replace("false", "FALSCH")
-    .encode("cp1252"),
-    "Unicode text": ("Sitzung 1\r\n\r\n" + EVENTS.replace(",", "\t")).encode("utf-16"),
+    .encode("utf-8-sig"),
+    "a title": ("Sitzung 1\r\n\r\n" + EVENTS.replace(",", "\t")).encode(),
     "BIDS": EVENTS.replace("event", "trial_type")
     .replace("reaction", "response")
     .replace(",\n", ",n/a\n")
@@ -191,7 +191,8 @@ def test_such_a_table_must_have_as_many_rows(tmp_path, epochs):
     [
         (b"time,event\n1,go\n", BEFORE, "no header row with the columns onset; found: time"),
         (b"onset\n2\n3 s\n", BEFORE, "line 3: '3 s' in column 'onset' is not a number"),
-        (b"sample\n1,200\n2,400\n", BEFORE, "line 2: 'sample' is not a whole number"),
+        (b"sample\n1,200\n2,400\n", BEFORE, "'1,200' could mark decimals or thousands"),
+        (b"sample;event\n1,200;go\n", BEFORE, "line 2: 'sample' is not a whole number"),
         (b"onset\n2500\n5000\n", BEFORE, "0 of 2.*2 outside the recording"),
         (b"onset\n2\n", {}, "is continuous, so `trials` must say how to cut it"),
         (b"onset\n2\n", BEFORE | {"cleaning": {"correct_only": True}}, "needs a column `correct`"),

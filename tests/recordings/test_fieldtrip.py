@@ -46,7 +46,7 @@ def test_sensors_with_trialinfo_and_electrode_positions(write):
     "table",
     [
         POSITIONS.encode(),
-        ("Régions\n" + POSITIONS.upper().replace(",", "; ").replace(".", ",")).encode("cp1252"),
+        ("Régions\n" + POSITIONS.upper().replace(",", "; ").replace(".", ",")).encode(),
     ],
 )
 def test_source_time_courses_are_taken_as_given(write, tmp_path, table):

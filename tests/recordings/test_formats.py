@@ -154,8 +154,8 @@ def test_eeglab_electrodes_with_the_nose_along_any_axis(tmp_path, nose, ahead):
     )
     cleaning, _ = as_recorded(subject_of(path), **EVENLY)
     if (nose, ahead) == ("+X", 1j):
-        assert "positions are turned by 90°" in cleaning.warnings[0]
-        cleaning, _ = as_recorded(subject_of(path), **EVENLY, montage="standard_1005")
+        fz, c3, c4, oz = cleaning.channels[["x", "y"]].to_numpy()
+        assert (fz[1] > 50, c3[0] < -50, c4[0] > 50, oz[1] < -50) == (True,) * 4
     else:
         assert_same(cleaning.channels[["x", "y"]], [[0, 60], [-60, 0], [60, 0], [0, -85]])
     assert not cleaning.warnings
@@ -278,13 +278,14 @@ def test_ctf_epochs_without_a_clock_are_not_joined(shared_data):
     assert starts_of(subject, trials={"length": 0.16})[0] == [0, 313]
 
 
-def test_compensated_ctf_without_its_references_is_named(shared_data, tmp_path):
+def test_compensated_ctf_without_its_references_is_refused_in_source_space(shared_data, tmp_path):
     raw = mne.io.read_raw(shared_data / "ctf/somMDYO-18av.ds", verbose=40)
     settings = settings_of(trials={"length": 0.25}, space="source")
     assert not survey(subject_of(raw.filenames[0].parent), settings).warnings
     raw.pick("mag").save(tmp_path / "a_raw.fif", verbose=40)
-    (warning,) = survey(subject_of(tmp_path / "a_raw.fif"), settings).warnings
-    assert "grade 3, but its reference channels" in warning
+    with pytest.raises(StudyError, match="grade 3, but its reference channels"):
+        survey(subject_of(tmp_path / "a_raw.fif"), settings)
+    assert not survey(subject_of(tmp_path / "a_raw.fif"), settings | {"space": "sensor"}).warnings
 
 
 def test_init_finds_formats_without_a_telling_ending(tmp_path):

@@ -64,8 +64,9 @@ def test_cancelled_late_and_oversized_jobs_are_retried_with_more(cluster, jobs, 
         cluster.run("scancel", cancelled)
         cluster.run("scancel", "--batch", "--signal=STOP", late)
         cluster.run("scontrol", "update", f"JobId={late}", "EndTime=now+1")
-        run.finish()
+        printed = run.finish()
 
+    assert printed.count("killed for lack of memory. Give it more with `--set-resources ais:") == 1
     (log,) = tmp_path.rglob(f"{oversized}.log")
     assert "exceeded memory limit" in log.read_text().lower()
     assert (state(late), state(cancelled)) == ("TIMEOUT", "CANCELLED")
@@ -111,6 +112,19 @@ def test_jobs_that_outlive_snakemake_leave_no_wrong_result(cluster, jobs, local,
     with submitted(cluster, config, *SHARDS) as run:
         run.finish()
     assert len(jobs()) == 2
+    assert tables(results) == tables(local.parent / "results")
+
+
+def test_a_job_that_waited_past_the_unlock_touches_nothing(cluster, jobs, local, tmp_path):
+    config, results = copy_study(local, tmp_path, slurm=PLACE, ais={"k": 3}), tmp_path / "results"
+    with nothing_starts(cluster):
+        with submitted(cluster, config, SHARDS[0]) as run:
+            run.wait_for(jobs, "the job")
+            run.kill()
+        variant(local, config, slurm=PLACE)
+        snakemake(config, "--unlock")
+        snakemake(config, SHARDS[0])
+    wait_for(lambda: jobs()[0]["State"] == "FAILED", "the orphan")
     assert tables(results) == tables(local.parent / "results")
 
 

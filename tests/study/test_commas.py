@@ -35,6 +35,8 @@ def read(folder, key, typed):
         ("cleaning.ica.remove", "eog,ecg", ["eog", "ecg"]),
         ("conditions.a.dose", "1,5", ["1,5"]),
         ("trials.length", "1,5", 1.5),
+        ("trials.length", "0,125", 0.125),
+        ("trials.length", "1.200", 1.2),
     ],
 )
 def test_a_comma_with_one_reading_gets_it(tmp_path, key, typed, expected):
@@ -49,6 +51,9 @@ def test_a_comma_with_one_reading_gets_it(tmp_path, key, typed, expected):
         ("transfer.delays", "[0,02]", "Write 0.02 for one value, or 0, 2 for two."),
         ("trials.window", "[-0,05]", "Write -0.05 for one value"),
         ("resample", "1,000", "Write 1000, or 1."),
+        ("resample", "1,200", "Write 1200, or 1.2."),
+        ("resample", "2.400", "Write 2400, or 2.4."),
+        ("trials.length", "1,250", "Write 1250, or 1.25."),
         ("cleaning", "{line_noise: 50,100}", "`cleaning` has a stray 100"),
         ("ais", "{noise: 0,5}", "decimals with a point"),
         ("transfer.delays", "[0.03, 0.005]", "from low to high"),

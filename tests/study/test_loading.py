@@ -24,7 +24,7 @@ def load(folder, extra="", *, config=CONFIG, sheet=SHEET, encoding="utf-8"):
     return load_study(folder / "study.yaml")
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
 def test_names_stay_text_and_numbers_become_numbers(tmp_path, encoding):
     extra = "output: résultats\nais: {noise: 1e-6}\nexclude: {trials: {007: [3]}}\nresample: 0,5"
     study = load(tmp_path, extra, encoding=encoding)
@@ -37,6 +37,12 @@ def test_names_stay_text_and_numbers_become_numbers(tmp_path, encoding):
     assert study.output == tmp_path / "résultats"
     files = [recording.file for recording in study.subjects["007"].recordings]
     assert files == [str(tmp_path / "a.edf"), str(tmp_path / "b.edf")]
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_a_config_in_another_encoding_is_refused(tmp_path, encoding):
+    with pytest.raises(StudyError, match=r"study\.yaml is not UTF-8 text\. Save it as UTF-8"):
+        load(tmp_path, "output: résultats", encoding=encoding)
 
 
 def test_one_line_excludes_a_subject_even_if_its_file_is_gone(tmp_path):

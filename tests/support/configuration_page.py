@@ -3,7 +3,7 @@
 import json
 import re
 
-from aisflow.study import sheet, tables, yaml_file
+from aisflow.study import limits, sheet, tables, yaml_file
 from aisflow.study.schema import WORKFLOW, sections
 
 KEYS = "<!-- (?:end of )?keys -->"
@@ -17,12 +17,18 @@ whose key is absent is off, unless its description says otherwise.
 `key: true` switches a block on with its defaults. Names are text
 however they look, so `007` and `no` need no quotes. Later `--configfile`s and `--config key=value`
 override earlier settings. Write lists in brackets and decimals with a point: a value such as
-`50,100`, which could be either, is refused.
+`50,100` or `1,200`, which can be read in two ways, is refused. Save the file as UTF-8.
 
 A config may have {yaml_file.MAX_MB} MB, {yaml_file.MAX_DEPTH} levels of nesting and \
 {yaml_file.MAX_VALUES:,} values. A table may have {tables.MAX_MB} MB, {tables.MAX_ROWS:,} rows and
-{tables.MAX_COLUMNS:,} columns, and a sheet {sheet.MAX_SUBJECTS:,} subjects. Other limits stand \
-beside their keys.
+{tables.MAX_COLUMNS:,} columns, and a sheet {sheet.MAX_SUBJECTS:,} subjects.
+A recording may be cut into {limits.MAX_TRIALS:,} trials, and `source.grid` may have \
+{limits.MAX_SOURCES:,} points.
+A band-pass or a wavelet may have {limits.MAX_FILTER:,} samples, and the tapers of a band \
+{limits.MAX_TAPER_VALUES:,} values.
+Permutations are raised to {limits.MAX_PERMUTATIONS:,} at most, and no job may be expected to \
+need over {limits.MAX_JOB_GB} GB.
+Other limits stand beside their keys. `aisflow check` refuses what lies beyond any of them.
 """
 
 
@@ -32,7 +38,7 @@ def shape(rule):
     if "anyOf" in rule:
         return " or ".join(dict.fromkeys(map(shape, rule["anyOf"])))
     if rule.get("ascending") is True:
-        return "`[from, to]`"
+        return f"`[from, to]` ≤ {rule['items']['maximum']:,}"
     if rule["type"] == "array":
         return f"list: {shape(rule['items'])}"
     if rule["type"] == "object":

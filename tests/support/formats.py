@@ -262,5 +262,40 @@ def write_bti(folder, data):
     return folder
 
 
+def write_kit(stem, sensors, coils):
+    """Write STEM_meg.sqd with noise, and STEM_markers.sqd. Points are in m, x to the nose."""
+    tilt = np.degrees(np.arccos(sensors[:, 2] / np.linalg.norm(sensors, axis=1)))
+    turn, n = np.degrees(np.arctan2(sensors[:, 1], sensors[:, 0])), len(sensors)
+    layout = "<3i256si256s2i12xi12xi12xi12xi116xd3i"
+    samples = np.random.default_rng(0).normal(0, 300, (400, n)).astype("<i2")
+    described = np.column_stack([sensors, tilt, turn])
+    blocks = {
+        1: [struct.pack(layout, 2, 4, 1, b"", n, b"", 0, 0, 0, 10, 0, 0, 5.0, 0, 16, 16)],
+        4: [struct.pack("<i5d36x", 2, *row) for row in described],
+        5: [struct.pack("<2d", 0, 1e-9)] * n,
+        7: [bytes(4)],
+        8: [struct.pack("<id2i", 1, 200.0, 400, 400)],
+        9: [value.tobytes() for value in samples.ravel()],
+    }
+    _write_sqd(f"{stem}_meg.sqd", blocks)
+    write_kit_markers(f"{stem}_markers.sqd", coils)
+
+
+def write_kit_markers(path, coils):
+    rows = b"".join(struct.pack("<4i6d", 0, 0, 0, 1, 0, 0, 0, *point) for point in coils)
+    _write_sqd(path, {12: [struct.pack("<i256xi", 1, len(coils)) + rows]})
+
+
+def _write_sqd(path, blocks):
+    """A directory of 32 entries, each with its block's offset, entry size and two counts."""
+    directory, body = np.zeros((32, 4), "<i4"), b""
+    directory[0] = 0, 16, 32, 32
+    for number, entries in blocks.items():
+        directory[number] = directory.nbytes + len(body), len(entries[0]), *[len(entries)] * 2
+        body += b"".join(entries)
+    with open(path, "wb") as file:  # noqa: PTH123
+        file.write(directory.tobytes() + body)
+
+
 def write_fieldtrip(path, data):
     return save_mat(path, "7", data=fieldtrip(data.names, [1e-6 * data.samples], data.rate, 0))

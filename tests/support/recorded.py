@@ -1,7 +1,10 @@
 """Small simulated recordings on disk, and the whole way from them to trials."""
 
+import json
+
 import mne
 import numpy as np
+import pandas as pd
 
 from aisflow.analyses.signals.subject import make_signals
 from aisflow.recordings.clean import clean_subject
@@ -47,6 +50,19 @@ def to_signals(subject, folder, **typed):
     cleaning = Cleaning.load(folder / "cleaning")
     make_signals(subject, cleaning, settings, array=array, filters=filters)
     return Signals.open(array)
+
+
+def in_bids(root, raw, *, subject="1", datatype="ieeg", task="rest", session=None, **tables):
+    """Write an EDF file, which types all as EEG, and each table or JSON under its BIDS suffix."""
+    folder = root / f"sub-{subject}" / (f"ses-{session}" if session else "") / datatype
+    folder.mkdir(parents=True, exist_ok=True)
+    stem = f"sub-{subject}{f'_ses-{session}' if session else ''}_task-{task}"
+    mne.export.export_raw(folder / f"{stem}_{datatype}.edf", raw, verbose="error")
+    for suffix, content in tables.items():
+        if suffix in ("channels", "electrodes"):
+            pd.DataFrame(content).to_csv(folder / f"{stem}_{suffix}.tsv", sep="\t", index=False)
+        else:
+            (folder / f"{stem}_{suffix}.json").write_text(json.dumps(content))
 
 
 def starts_of(subject, **typed):

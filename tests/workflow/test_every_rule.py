@@ -31,6 +31,12 @@ def test_no_result_changes_without_its_method_number_or_is_left_out_of_the_repor
     for paper in ("JNEUROSCI.0614-17.2017", "fninf.2014.00009", "s40708-019", "pone.0000684"):
         assert paper in report["methods"]
 
+    # Each job gave its results the very stamp that the study expects, and none counts as left over.
+    (tmp_path / "results/report.html").unlink()
+    assert planned_jobs(config) == {"report": 1}
+    snakemake(config, "sources.parquet", "--force")
+    assert not (tmp_path / "results/superseded").exists()
+
     copy_checkout(tmp_path / "reversed", "__pycache__")
     snakefile = tmp_path / "reversed/Snakefile"
     text = snakefile.read_text()

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from aisflow.signals import Signals
 from support.faults import copy_study, started, tables, variant, with_another_subject
 from support.workflow import planned_jobs, snakemake, write_small_study
 
@@ -48,16 +49,12 @@ def test_a_run_that_was_killed_outright_goes_on(finished, tmp_path):
     assert tables(results) == tables(finished.parent / "results")
 
 
-def test_a_truncated_file_is_named_and_made_anew(finished, tmp_path):
+def test_a_truncated_file_is_made_anew(finished, tmp_path):
     config, results = copy_study(finished, tmp_path), tmp_path / "results"
-    shard = results / "work/ais/s2/low/0.parquet"
-    shard.write_bytes(shard.read_bytes()[:-100])
-    printed = snakemake(config, "ais.parquet", succeeds=False)
-    assert f"aisflow: {shard} is damaged or incomplete" in printed
-    assert not (results / "ais.parquet").exists()
-
-    shard.unlink()
+    for path in (results / "work/ais/s2/low/0.parquet", results / "signals/007/signals.npy"):
+        path.write_bytes(path.read_bytes()[:-100])
     snakemake(config, "ais.parquet")
+    assert Signals.open(results / "signals/007/signals.npy").data.shape == (7, 16, 100)
     assert tables(results) == tables(finished.parent / "results")
 
 

@@ -74,7 +74,7 @@ def test_installed_command_runs_the_main_job(tmp_path, origin):
         for kernel in cache_folders()[0].glob("*.kernel"):
             shutil.copy(kernel, cache)
     config = write_small_study(study, ("007", NASTY), output="rés ultats")
-    config.write_text(config.read_text(encoding="utf-8"), encoding="utf-16")
+    config.write_text(config.read_text(encoding="utf-8"), encoding="utf-8-sig")
     before = files_in(study) | files_in(environment)
 
     printed = run(

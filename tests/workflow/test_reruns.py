@@ -36,9 +36,10 @@ def test_what_each_change_reruns(tmp_path):
     rules.write_text(re.sub(r"(?s)(rule ais:.*?method=)", r"\g<1>9", rules.read_text(), count=1))
     assert planned_jobs(config, "--snakefile", tmp_path / "upgraded/Snakefile", TARGET) == ESTIMATES
 
-    # An older copy takes a recording's place, which its date alone would not show.
+    # Another recording takes one's place, with its very size and date.
+    before = (tmp_path / "1_low_raw.fif").stat()
     write_recording(tmp_path / "1_low_raw.fif", seed=7)
-    os.utime(tmp_path / "1_low_raw.fif", (1e9, 1e9))
+    os.utime(tmp_path / "1_low_raw.fif", ns=(before.st_atime_ns, before.st_mtime_ns))
     assert after() == SUBJECT | GROUP
 
 

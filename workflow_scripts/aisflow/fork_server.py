@@ -12,7 +12,7 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
-from multiprocessing.connection import Connection
+from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
 # Linear algebra rounds differently with each number of threads, and results must not.
@@ -53,6 +53,9 @@ def _serve(connection: Connection) -> None:
             target=_run, args=(script, folder, connection)
         )
         job.start()
+        # While a job runs, all that can come from Snakemake is the news of its death.
+        if connection in wait([job.sentinel, connection]):
+            job.kill()
         job.join()
         connection.send(job.exitcode)
 

@@ -12,6 +12,18 @@ def fit_sphere(points: np.ndarray) -> tuple[np.ndarray, float]:
     return centre, float(np.linalg.norm(points - centre, axis=1).mean())
 
 
+def fit_similarity(source: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Return the affine of the rotation, shift and single scale that take `source` to `target`."""
+    source_centre, target_centre = source.mean(axis=0), target.mean(axis=0)
+    source, target = source - source_centre, target - target_centre
+    left, _, right = np.linalg.svd(target.T @ source)
+    left[:, 2] *= np.sign(np.linalg.det(left @ right))  # never a mirror image
+    affine = np.eye(4)
+    affine[:3, :3] = left @ right * np.linalg.norm(target) / np.linalg.norm(source)
+    affine[:3, 3] = target_centre - affine[:3, :3] @ source_centre
+    return affine
+
+
 def flat_map(positions: np.ndarray) -> np.ndarray:
     """Project sensors so that the distance from the middle is the angle from the vertex."""
     # A few sensors, or ones in a plane, fix no sphere; the frame's origin is inside the head.

@@ -1,4 +1,4 @@
-"""What every script of the workflow shares: its log, its thread limit, its errors."""
+"""What every script of the workflow shares: its log, its stamp, its thread limit, its errors."""
 
 import logging
 import os
@@ -7,8 +7,10 @@ import resource
 import sys
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from copy import deepcopy
+from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,8 +20,13 @@ from threadpoolctl import threadpool_limits
 
 from aisflow.errors import PROBLEM_MARK, StudyError
 from aisflow.fork_server import ONE_THREAD
-from aisflow.store import PathLike, read_metadata, write_table
+from aisflow.out_of_memory import advice
+from aisflow.permit import ORPHANED, is_orphan
+from aisflow.stamps import Stamps, named_from
+from aisflow.store import WRITER, PathLike, read_metadata, write_table
 from aisflow.study.config import Config, merge
+from aisflow.study.paths import with_paths
+from aisflow.study.stages import subject_files
 from aisflow.study.subjects import Subject
 
 
@@ -29,11 +36,41 @@ class Job:
         self.output = snakemake.output
         self.params = snakemake.params
         self.threads: int = snakemake.threads
-        self.settings: Config = snakemake.params.get("settings", {})
+        self.settings: Config = deepcopy(snakemake.params.get("settings", {}))
+        self._paths = snakemake.config["paths"]
+        self._subject = snakemake.wildcards.get("subject")
+        self._stamps = Stamps(snakemake.config["folder"])
+        self._parents = [self._stamps.of_input(path) for path in self.input]
+        # Before anything is read, so that a file which changes meanwhile leaves the result stale.
+        self._stamp = self._stamps.make(self.params, self._parents, self._subject)
 
     @property
     def subject(self) -> Subject:
-        return Subject.from_dict(self.params.subject)
+        """The subject, whose files must be those from which the job's inputs were made."""
+        subject = Subject.from_dict(self.params.subject)
+        known = {entry for parent in self._parents for entry in parent.inputs}
+        names = {entry.split("  ", 1)[1] for entry in known}
+        for path in subject_files(subject):
+            if path.name in names and self._stamps.entry(path) not in known:
+                raise StudyError(f"{path} has changed during this run. Run the study again.")
+        return subject
+
+    def has_read(self, paths: Iterable[str]) -> None:
+        """Watch these files too, if the rule's `files` lack them."""
+        if named := named_from(self.params.files, paths):
+            self._stamp = self._stamps.make(self.params, self._parents, self._subject, named)
+
+    def metadata(self) -> Config:
+        return {"stamp": asdict(self._stamp)}
+
+    def check_permit(self) -> None:
+        if is_orphan():
+            raise SystemExit(ORPHANED)  # not into the log, which is a later run's by now
+
+    def stamp_other_formats(self) -> None:
+        for path in self.output:
+            if not path.endswith(".parquet"):
+                self._stamps.write_beside(path, self._stamp)
 
     @cached_property
     def provenance(self) -> Config:
@@ -43,7 +80,7 @@ class Job:
             for path in [paths] if isinstance(paths, str) else paths[:1]:
                 if path.endswith(".parquet"):
                     settings = merge(settings, read_metadata(path)["settings"])
-        return merge(settings, self.settings)
+        return with_paths(merge(settings, self.params.get("settings", {})), self._paths)
 
     def write(self, table: pd.DataFrame, path: PathLike) -> None:
         for warning in table.attrs.get("warnings", ()):
@@ -69,10 +106,15 @@ def running() -> Iterator[Job]:
         )
         try:
             with redirect_stdout(log), redirect_stderr(log):
-                yield Job(snakemake)
-        except StudyError as error:
-            print(f"{PROBLEM_MARK}{error}", file=sys.stderr)
-            print(f"{PROBLEM_MARK}{error}", file=log)
+                job = Job(snakemake)
+                WRITER.set(job)
+                yield job
+                job.stamp_other_formats()
+        except (StudyError, MemoryError) as error:
+            lacking = advice(snakemake.rule, snakemake.resources.get("mem_mb"))
+            problem = error if isinstance(error, StudyError) else lacking
+            print(f"{PROBLEM_MARK}{problem}", file=sys.stderr)
+            print(f"{PROBLEM_MARK}{problem}", file=log)
             raise SystemExit(1) from error
         except Exception:
             traceback.print_exc(file=log)

@@ -3,12 +3,14 @@
 import gc
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
 from aisflow import snakemake_internals as internals
-from aisflow.errors import refuse
+from aisflow.errors import StudyError, refuse
+from aisflow.permit import ORPHANED, is_orphan, issue_permit, withdraw_permits
 from aisflow.study.loading import FILES_KEY, Study, load_study
 from aisflow.study.resources import JobResources, usable_memory_mb
 from aisflow.study.schema import WORKFLOW
@@ -26,7 +28,10 @@ def open_study(workflow: Any, config: Mapping[str, Any]) -> Study:
     gc.set_threshold(100_000)
     internals.look_up_once_per_rule()
     internals.fork_scripts(workflow)
+    internals.explain_kills()
     if internals.is_cluster_job(workflow):
+        if is_orphan():
+            raise StudyError(ORPHANED)
         internals.leave_records_to_the_submitter(workflow)
         internals.run_in_place(workflow)
     if internals.is_module(workflow):
@@ -40,6 +45,13 @@ def open_study(workflow: Any, config: Mapping[str, Any]) -> Study:
     return load_study(*files or [WORKFLOW / "config/demo.yaml"], overrides=overrides)
 
 
+def watch_results(workflow: Any, wiring: Wiring) -> None:
+    """Have each stored result compared with the study before it is used."""
+    if not internals.is_cluster_job(workflow):
+        internals.rerun_by_stamps(wiring.output)
+        internals.on_unlock(lambda: withdraw_permits(wiring.study.output))
+
+
 def advise_on_graph(wiring: Wiring) -> None:
     if any(word.partition("=")[0] in ("--dag", "--d3dag") for word in sys.argv):
         jobs = len(wiring.conditions) * sum(map(wiring.shards, wiring.subjects))
@@ -51,8 +63,16 @@ def advise_on_graph(wiring: Wiring) -> None:
             )
 
 
-def prepare_run(workflow: Any, study: Study, resources: JobResources) -> None:
-    """Raise a StudyError for what would fail later, and fit the run to the machine or cluster."""
+def prepare_run(
+    workflow: Any, study: Study, resources: JobResources, results: Iterable[str | Path]
+) -> None:
+    """Raise a StudyError for what would fail later, and fit the run to the machine or cluster.
+
+    `results` are all that the config asks for, whichever of them this run makes.
+    """
+    from aisflow import output_folder  # pandas is slow to import
+
+    refuse(output_folder.owner_problems(study))
     if executor := internals.executor(workflow):
         from aisflow.slurm_internals import mend
 
@@ -71,3 +91,7 @@ def prepare_run(workflow: Any, study: Study, resources: JobResources) -> None:
         resources.learn(surveys)
     for warning in resources.beyond_limits(rules) if executor else ():
         print(warning, file=sys.stderr)
+    issue_permit(study.output, local=not executor)
+    output_folder.claim(study)
+    if moved := output_folder.set_aside_leftovers(study.output, results):
+        print(moved, file=sys.stderr)

@@ -7,13 +7,16 @@ import mne
 from aisflow.analyses.signals.subject import check_geometry
 from aisflow.errors import StudyError, listing, suggestion
 from aisflow.recordings.names import find_channel
+from aisflow.recordings.places import subjects_mismatch
 from aisflow.recordings.survey import Survey, survey
 from aisflow.study.config import Config
 from aisflow.study.limits import timing_problem, window_problem
 from aisflow.study.loading import Study
 from aisflow.study.plans import plans_of
+from aisflow.study.resources import JobResources
 from aisflow.study.sheet import file_problems
 from aisflow.study.trial_format import TrialFormat
+from aisflow.study.wiring import Wiring
 
 
 def survey_study(
@@ -38,7 +41,12 @@ def survey_study(
         f"Subject{'s' if len(names) > 1 else ''} {listing(names)}: {problem}"
         for problem, names in subjects_with.items()
     ]
-    return surveys, [*problems, *_across_subjects(study, surveys)]
+    problems += _across_subjects(study, surveys)
+    if not problems and (len(surveys) == len(study.subjects) > 0 or "simulate" in study.config):
+        resources = JobResources(Wiring(study))
+        resources.learn(surveys)
+        problems += resources.oversized()
+    return surveys, problems
 
 
 def _frequency_problems(study: Study, surveys: dict[str, Survey]) -> Iterator[str]:
@@ -71,12 +79,15 @@ def _across_subjects(study: Study, surveys: dict[str, Survey]) -> Iterator[str]:
     timings = {name: (survey.sfreq, survey.n_samples) for name, survey in surveys.items()}
     short = (window_problem(name, n, config["embedding"]) for name, (_, n) in timings.items())
     yield from filter(None, [next(filter(None, short), None), timing_problem(timings)])
+    if study.compares_places:
+        places = {name: survey.places for name, survey in surveys.items()}
+        yield from filter(None, [subjects_mismatch(places, config)])
     yield from _frequency_problems(study, surveys)
     for name, plan in plans_of(config).items():
         for key in getattr(plan, "CHANNEL_KEYS", ()):
             yield from _missing_channels(f"{name}.{key}", config[name].get(key, []), surveys)
-    if "atlas" in config or "labels" in config.get("regions", {}):
-        yield from _atlas_problems(config)
+    if config["space"] == "source" or "atlas" in config or "labels" in config.get("regions", {}):
+        yield from _grid_problems(config)
     if surveys and config["space"] != "source":
         channels = sorted({channel for survey in surveys.values() for channel in survey.channels})
         for name in config.get("regions", {}).get("names", []):
@@ -84,17 +95,17 @@ def _across_subjects(study: Study, surveys: dict[str, Survey]) -> Iterator[str]:
                 yield f"`regions.names` has no source '{name}'. {suggestion(name, channels)}"
 
 
-def _atlas_problems(config: Config) -> Iterator[str]:
+def _grid_problems(config: Config) -> Iterator[str]:
     from aisflow.analyses.regions.group import areas_of
     from aisflow.sources.atlas import Atlas
     from aisflow.sources.grid import source_grid
 
+    labels = config.get("regions", {}).get("labels", [])
     try:
         grid = source_grid(
             **{key: config["source"].get(key) for key in ("spacing", "margin", "grid")}
         )
-        areas_of(
-            config.get("regions", {}).get("labels", []), Atlas.read(config.get("atlas")).name(grid)
-        )
+        if labels or "atlas" in config:
+            areas_of(labels, Atlas.read(config.get("atlas")).name(grid))
     except StudyError as error:
         yield from error.problems

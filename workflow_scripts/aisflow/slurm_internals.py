@@ -7,11 +7,14 @@ import os
 import re
 import subprocess
 import threading
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import snakemake_executor_plugin_slurm as plugin
 
-from aisflow.errors import StudyError
+from aisflow.errors import PROBLEM_MARK, StudyError
+from aisflow.out_of_memory import SLURM_SAYS, advice
 
 _QUEUE_IS_FULL = re.compile(r"MaxSubmitJob|GrpSubmitJob")
 _SECONDS_BETWEEN_TRIES = 15
@@ -22,6 +25,7 @@ def mend(executor: Any) -> None:
         _refuse_arrays(executor)
         _see_every_end()
         _wait_for_room(executor)
+        _explain_memory(executor)
 
 
 def _refuse_arrays(executor: Any) -> None:
@@ -53,6 +57,25 @@ def _see_every_end() -> None:
         return states, seconds
 
     plugin.query_job_status = query_job_status
+
+
+def _explain_memory(executor: Any) -> None:
+    """Where SLURM ends a whole job for its memory, only its state or SLURM's own log tells."""
+    report = executor.report_job_error
+
+    def report_job_error(submitted: Any, msg: str | None = None, **details: Any) -> None:
+        said = msg or ""
+        for log in details.get("aux_logs", ()):
+            with suppress(OSError):
+                said += Path(log).read_text("utf-8", "replace")
+        if SLURM_SAYS.search(said):
+            job = submitted.job
+            rule = min(job.rules) if job.is_group() else job.rule.name
+            text = advice(rule, job.resources.get("mem_mb"), "was killed for lack of memory")
+            executor.logger.error(f"{PROBLEM_MARK}{text}")
+        report(submitted, msg=msg, **details)
+
+    executor.report_job_error = report_job_error
 
 
 def _wait_for_room(executor: Any) -> None:

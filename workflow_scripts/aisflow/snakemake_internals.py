@@ -4,6 +4,9 @@ tests/test_internals.py names the test of each.
 """
 
 import inspect
+import math
+import os
+import signal
 import subprocess
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -12,10 +15,16 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from snakemake import api, common, dag, rules  # noqa: F401  (`dag` alone is a circular import)
+from snakemake.jobs import Job
+from snakemake.persistence import PersistenceBase
 from snakemake.script import PythonScript
 from snakemake.settings.types import SharedFSUsage
 
+from aisflow.errors import PROBLEM_MARK
 from aisflow.fork_server import ForkServer
+from aisflow.out_of_memory import advice
+from aisflow.permit import is_orphan
+from aisflow.stamps import Stamp, Stamps
 from aisflow.study.schema import WORKFLOW
 
 
@@ -50,11 +59,60 @@ def executor(workflow: Any) -> Any:
     return None if workflow.local_exec else workflow.scheduler._executor
 
 
-def leave_records_to_the_submitter(workflow: Any) -> None:
-    """A cluster job would mark its output as complete without recording its settings.
+def on_unlock(action: Callable[[], None]) -> None:
+    """By `--unlock` the user says that no other run is alive."""
+    cleanup_locks = PersistenceBase.cleanup_locks
 
-    What finished after Snakemake was killed would then be kept, whatever the settings had become.
+    def with_action(persistence: Any) -> None:
+        action()
+        cleanup_locks(persistence)
+
+    PersistenceBase.cleanup_locks = with_action
+
+
+def rerun_by_stamps(output: Path) -> None:
+    """Snakemake goes by dates, which a copy changes, and by records, which get lost.
+
+    It also keeps a result whose settings have changed if the files between the two are gone.
     """
+    update_needrun, mintime, stamps = dag.DAG.update_needrun, Job.output_mintime, Stamps(output)
+    expected: dict[Any, Stamp] = {}
+    judged = set()
+
+    @cache
+    def is_of_study(rule: Any) -> bool:
+        return _is_ours(rule.basedir) and any(output in Path(log).parents for log in rule.log)
+
+    def expect(graph: Any, job: Any) -> Stamp:
+        if job not in expected:
+            makers = [maker for maker in graph.dependencies[job] if is_of_study(maker.rule)]
+            made = {path for maker in makers for path in maker.output}
+            parents = [expect(graph, maker) for maker in makers]
+            parents += [stamps.of_input(path) for path in job.input if path not in made]
+            earlier = stamps.read(job.output[0]) if job.params.get("files") else None
+            named = earlier.named if earlier else []
+            expected[job] = stamps.make(job.params, parents, job.wildcards.get("subject"), named)
+        return expected[job]
+
+    def is_stale(graph: Any, job: Any) -> bool:
+        stored = (stamps.read(path) for path in job.output if Path(path).exists())
+        return any(stamp is None or not stamp.matches(expect(graph, job)) for stamp in stored)
+
+    async def with_stamps(graph: Any, *args: Any, **kwargs: Any) -> None:
+        for job in graph.jobs:
+            if job not in judged and is_of_study(job.rule) and is_stale(graph, job):
+                graph.reason(job).params_changed = "its stamp has other settings or inputs"
+            judged.add(job)
+        await update_needrun(graph, *args, **kwargs)
+
+    async def never_too_old(job: Any) -> Any:
+        return math.inf if is_of_study(job.rule) else await mintime.fget(job)
+
+    dag.DAG.update_needrun, Job.output_mintime = with_stamps, property(never_too_old)
+
+
+def leave_records_to_the_submitter(workflow: Any) -> None:
+    """A cluster job would mark its output as complete, although Snakemake may never hear of it."""
     workflow.storage_settings.shared_fs_usage -= {SharedFSUsage.PERSISTENCE}
 
 
@@ -96,6 +154,27 @@ def fork_scripts(workflow: Any) -> None:
         idle.put(server)
         if status:
             raise subprocess.CalledProcessError(status, fname)
+
+    PythonScript.execute_script = execute_script
+
+
+def explain_kills() -> None:
+    """Of a script that the system killed, Snakemake says only that it failed."""
+    execute = PythonScript.execute_script
+
+    def execute_script(script: Any, fname: str, edit: bool = False) -> None:
+        try:
+            execute(script, fname, edit)
+        except subprocess.CalledProcessError as error:
+            if is_orphan():
+                os._exit(1)  # Snakemake would delete the job's output, which a later run has made.
+            is_killed = error.returncode in (-signal.SIGKILL, 128 + signal.SIGKILL)
+            if is_killed and _is_ours(script.path):
+                what = "was killed, most likely for lack of memory"
+                text = advice(script.rulename, script.resources.get("mem_mb"), what)
+                with Path(script.log[0]).open("a", encoding="utf-8") as log:
+                    print(f"\n{PROBLEM_MARK}{text}", file=log)
+            raise
 
     PythonScript.execute_script = execute_script
 

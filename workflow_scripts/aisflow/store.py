@@ -3,12 +3,15 @@
 import glob
 import json
 import os
+import shutil
+import time
 import uuid
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -25,11 +28,26 @@ _METADATA_KEY = b"aisflow"
 PathLike = str | os.PathLike[str]
 
 
+class Writer(Protocol):
+    """The job on whose behalf files are written."""
+
+    def metadata(self) -> Mapping[str, Any]:
+        """Return what each of its tables says about its making."""
+
+    def check_permit(self) -> None:
+        """End the job if it may no longer write."""
+
+
+WRITER: ContextVar[Writer | None] = ContextVar("writer", default=None)
+
+
 @contextmanager
 def atomic(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path with the same ending, which becomes `path` once it is complete."""
     target = Path(path)
     scratch = target.with_name(f".partial-{uuid.uuid4().hex[:8]}-{target.name}")
+    check_permit = writer.check_permit if (writer := WRITER.get()) else lambda: None
+    check_permit()
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         for left_by_a_kill in target.parent.glob(f".partial-{'?' * 8}-{glob.escape(target.name)}"):
@@ -37,6 +55,7 @@ def atomic(path: PathLike) -> Iterator[Path]:
         yield scratch
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())
+        check_permit()
         scratch.replace(target)
     except OSError as error:
         raise StudyError(
@@ -46,6 +65,23 @@ def atomic(path: PathLike) -> Iterator[Path]:
     finally:
         if scratch.exists():
             scratch.unlink()
+
+
+def set_aside(paths: Iterable[Path], output: Path) -> Path:
+    """Move files out of the results, into a new folder below `superseded`. Return that."""
+    now = time.strftime("%Y-%m-%d_%H-%M-%S")
+    folder = output / "superseded" / f"{now}_{uuid.uuid4().hex[:4]}"
+    for path in paths:
+        target = folder / path.relative_to(output)
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(path, target)
+        except OSError as error:
+            raise StudyError(f"Could not move {path} to {folder}: {error}.") from error
+        with suppress(OSError):
+            for emptied in path.relative_to(output).parents[:-1]:
+                (output / emptied).rmdir()
+    return folder
 
 
 def annotate(
@@ -73,6 +109,7 @@ def write_table(
         "format_version": FORMAT_VERSION,
         "package_version": __version__,
         "settings": dict(settings or {}),
+        **(writer.metadata() if (writer := WRITER.get()) else {}),
     }
     encoded = json.dumps(metadata, sort_keys=True, default=_plain)
     rows = table.copy(deep=False)

@@ -4,6 +4,4 @@ from aisflow.jobs import running
 
 with running() as job:
     regions = RegionTrials.read(job.input, job.settings["seed"])
-    job.write_all(
-        transfer_shard(regions, shard=job.params.shard, shards=job.params.shards, **job.settings)
-    )
+    job.write_all(transfer_shard(regions, **job.params.share, **job.settings))

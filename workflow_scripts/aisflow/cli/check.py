@@ -21,10 +21,12 @@ def main(arguments: argparse.Namespace) -> int:
 
     import pandas as pd
 
+    from aisflow.output_folder import owner_problems
     from aisflow.preflight import survey_study
     from aisflow.recordings.preview import preview
 
     surveys, found = survey_study(study, preview)
+    found += owner_problems(study)
     if events := _events(surveys):
         print(f"Events, in all subjects together:\n{events}\n")
     if surveys:

@@ -9,15 +9,19 @@ import mne
 from mne.io.constants import FIFF
 
 from aisflow.errors import StudyError, listing, suggestion
-from aisflow.recordings.names import find_channel, kind_by_name, reference_derivations
-from aisflow.recordings.positions import misplaced_electrodes, place_channels
+from aisflow.recordings.frames import MOST_MISFITS, contradicted
+from aisflow.recordings.names import INTRACRANIAL, kinds_by_name, reference_derivations
+from aisflow.recordings.naming import is_intracranial_in_bids
+from aisflow.recordings.places import mismatches
+from aisflow.recordings.positions import place_channels, placed_points, position_table
+from aisflow.recordings.references import check_same_reference, referential_groups
 from aisflow.recordings.runs import Run
 from aisflow.study.tables import read_table
 
 _FAMILIES = {
     "meg": ("mag", "grad"),
     "eeg": ("eeg",),
-    "ieeg": ("seeg", "ecog", "dbs"),
+    "ieeg": INTRACRANIAL,
 }
 _TABLE_KINDS = {
     **dict.fromkeys(["eog", "heog", "veog"], "eog"),
@@ -35,8 +39,10 @@ class Channels:
     bad: frozenset[str]
     """Brain channels marked bad in any run."""
     reference: list[str]
-    """Electrodes whose mean is subtracted from the EEG."""
+    """Electrodes whose mean is subtracted from the `referential` channels."""
     average: bool
+    referential: list[list[str]]
+    """Those that get the new reference. Scalp and contacts have an average each."""
     eog: list[str]
     ecg: list[str]
     left_out: dict[str, str]
@@ -51,14 +57,12 @@ class Channels:
 def choose_channels(runs: Sequence[Run], settings: Mapping[str, Any]) -> Channels:
     described = [describe_channels(run, settings) for run in runs]
     marked = {name for _, bad in described for name in bad}
-    wanted = _wanted_kinds(described[0][0], settings)
+    wanted = _wanted_kinds(runs[0], described[0][0], settings)
     reference, average = _reference(runs, described[0][0], wanted, settings)
     left_out: dict[str, str] = {}
     per_run = []
     for run, (kinds, _) in zip(runs, described, strict=True):
-        excluded = {
-            find_channel(name, run.info.ch_names) for name in settings["channels"]["exclude"]
-        }
+        excluded = set(map(run.find, settings["channels"]["exclude"]))
         derivations = reference_derivations(run.info.ch_names)
         for name, typed in zip(kinds, run.info.get_channel_types(), strict=True):
             if name in excluded:
@@ -102,14 +106,19 @@ def choose_channels(runs: Sequence[Run], settings: Mapping[str, Any]) -> Channel
 
     bad = frozenset(marked.intersection(brain))
     warnings = [text for run in runs for text in _unused_rows(run)]
-    warnings += misplaced_electrodes(info, [name for name in brain if brain[name] == "eeg"])
-    if average and "reference" not in settings and settings["space"] != "source":
+    if settings["space"] == "source" or (
+        settings["space"] == "sensor" and "positions" not in settings
+    ):
+        warnings += _against_names(info, brain)
+    _refuse_moved(runs, brain, settings)
+    referential = _referential(runs, brain, reference, average, settings)
+    if average and referential and "reference" not in settings and settings["space"] != "source":
         warnings.append(
-            "The EEG gets the average reference, as the file has a projector for that. "
+            "The channels get the average reference, as the file has a projector for that. "
             "`reference: none` leaves it as it is stored."
         )
     eog, ecg = everywhere("eog"), everywhere("ecg")
-    return Channels(info, brain, bad, reference, average, eog, ecg, left_out, warnings)
+    return Channels(info, brain, bad, reference, average, referential, eog, ecg, left_out, warnings)
 
 
 def _unfit_rate(run: Run, name: str, settings: Mapping[str, Any]) -> str | None:
@@ -127,9 +136,10 @@ def describe_channels(run: Run, settings: Mapping[str, Any]) -> tuple[dict[str, 
     names = run.info.ch_names
     kinds = dict(zip(names, run.info.get_channel_types(), strict=True))
     bad = set(run.info["bads"])
+    guesses = kinds_by_name([name for name in names if kinds[name] in ("eeg", "misc")])
     if settings["space"] != "given":
         for name, kind in kinds.items():
-            guess = kind_by_name(name)
+            guess = guesses.get(name)
             if guess and (kind == "eeg" or (kind == "misc" and guess != "emg")):
                 kinds[name] = guess
     derivations = reference_derivations(names) if settings["space"] != "given" else []
@@ -139,11 +149,12 @@ def describe_channels(run: Run, settings: Mapping[str, Any]) -> tuple[dict[str, 
         rows = zip(table.texts("name"), table.rows, strict=True)
         # Of a name that is listed twice, the row that calls it bad comes last.
         for typed, row in sorted(rows, key=lambda pair: _is_bad(pair[1])):
-            if (found := find_channel(typed, names)) is None:
+            if (found := run.find(typed)) is None:
                 continue
             kind = (row.get("type") or "eeg").casefold()
             # Converters write EEG for whatever the file called so: that says nothing new.
-            may_be_eeg = row.get("type") and not kind_by_name(found) and found not in derivations
+            is_other = found in guesses or found in derivations or kinds[found] in INTRACRANIAL
+            may_be_eeg = row.get("type") and not is_other
             is_vague = kind in ("misc", "other") and kinds[found] == "stim"
             if not kind.startswith("meg") and not is_vague and (kind != "eeg" or may_be_eeg):
                 kinds[found] = _TABLE_KINDS.get(kind, "misc")
@@ -153,7 +164,7 @@ def describe_channels(run: Run, settings: Mapping[str, Any]) -> tuple[dict[str, 
         listed = settings["channels"].get(kind, [])
         kinds |= dict.fromkeys(find_all(listed, run, f"`channels.{kind}`"), kind)
     triggers = settings["trials"].get("trigger", {}).get("channels", [])
-    kinds |= {found: "stim" for name in triggers if (found := find_channel(name, names))}
+    kinds |= {found: "stim" for name in triggers if (found := run.find(name))}
     in_sheet = re.split(r"\s*[,;]\s*", run.recording.columns.get("bad_channels") or "")
     bad.update(find_all([name for name in in_sheet if name], run, "The sheet's `bad_channels`"))
     return kinds, bad
@@ -169,7 +180,7 @@ def _unused_rows(run: Run) -> Iterator[str]:
     statuses = {(row.get("status") or "good").casefold() for row in rows}
     if unknown := sorted(statuses - {"good", "bad"}):
         yield f"The table of channels has the status {listing(unknown)}. Only good and bad count."
-    absent = [row for row in rows if find_channel(str(row["name"]), run.info.ch_names) is None]
+    absent = [row for row in rows if run.find(str(row["name"])) is None]
     if 2 * len(absent) > len(rows):
         yield (
             f"The table of channels lists {listing((str(row['name']) for row in absent), 4)}, but "
@@ -182,7 +193,7 @@ def _unused_rows(run: Run) -> Iterator[str]:
 
 def find_all(typed: Sequence[str], run: Run, where: str) -> list[str]:
     names = run.info.ch_names
-    found = {name: find_channel(name, names) for name in typed}
+    found = {name: run.find(name) for name in typed}
     if absent := [name for name in typed if found[name] is None]:
         raise StudyError(
             f"{where} names '{absent[0]}', which {run.name} lacks. {suggestion(absent[0], names)}"
@@ -190,13 +201,15 @@ def find_all(typed: Sequence[str], run: Run, where: str) -> list[str]:
     return list(dict.fromkeys(map(str, found.values())))
 
 
-def _wanted_kinds(kinds: Mapping[str, str], settings: Mapping[str, Any]) -> list[str]:
+def _wanted_kinds(run: Run, kinds: Mapping[str, str], settings: Mapping[str, Any]) -> list[str]:
     present = set(kinds.values())
     if types := settings["channels"].get("types"):
         return [kind for name in types for kind in _FAMILIES.get(name, (name,))]
     if settings["space"] == "given":
         named = {kind for kind in ("eog", "ecg") if kind in settings["channels"]}
         return sorted(present - {"stim"} - named)
+    if is_intracranial_in_bids(run) and present.intersection(INTRACRANIAL):
+        return list(INTRACRANIAL)
     found = (family for family in _FAMILIES.values() if present.intersection(family))
     return list(next(found, ("mag", "grad", "eeg")))
 
@@ -205,22 +218,74 @@ def _reference(
     runs: Sequence[Run], kinds: Mapping[str, str], wanted: list[str], settings: Mapping[str, Any]
 ) -> tuple[list[str], bool]:
     typed = settings.get("reference", [])
-    if "eeg" not in wanted or "eeg" not in kinds.values():
+    if not {"eeg", *INTRACRANIAL} & set(wanted) & set(kinds.values()):
         return [], False
     word = [name.casefold() for name in typed]
     if settings["space"] == "source" or word == ["average"]:
         return [], True
     if word in ([], ["none"]):
-        projectors = (projector for run in runs for projector in run.info["projs"])
+        averaged = {
+            name
+            for run in runs
+            for projector in filter(is_average_reference, run.info["projs"])
+            for name in projector["data"]["col_names"]
+        }
         is_due = not word and settings["space"] != "given"
-        return [], is_due and any(map(is_average_reference, projectors))
+        return [], is_due and any(kinds.get(name) in wanted for name in averaged)
     found = [find_all(typed, run, "`reference`") for run in runs]
     return found[0], False
+
+
+def _referential(
+    runs: Sequence[Run],
+    brain: Mapping[str, str],
+    reference: list[str],
+    average: bool,
+    settings: Mapping[str, Any],
+) -> list[list[str]]:
+    electrodes = {name: kind for name, kind in brain.items() if kind in ("eeg", *INTRACRANIAL)}
+    groups = referential_groups(runs, electrodes) if average or reference else []
+    groups = [group for group in groups if reference or len(group) > 1]
+    others = [name for name in electrodes if not any(name in group for group in groups)]
+    check_same_reference(runs, others)
+    if settings["space"] == "source" and (lone := [n for n in others if brain[n] == "eeg"]):
+        raise StudyError(
+            f"`space: source` needs EEG with a common reference, which {listing(lone, 4)} lack. "
+            "Bring the recording as it was before its bipolar montage."
+        )
+    return groups
 
 
 def is_average_reference(projector: mne.Projection) -> bool:
     is_average = projector["kind"] == FIFF.FIFFV_PROJ_ITEM_EEG_AVREF
     return bool(is_average or re.match(r"Average .*reference", projector["desc"]))
+
+
+def _against_names(info: mne.Info, brain: Mapping[str, str]) -> list[str]:
+    """A mirrored cap would mislead every map. Of a few strays, it is enough to be told."""
+    electrodes = placed_points(info, [name for name, kind in brain.items() if kind == "eeg"])
+    far = contradicted(electrodes)
+    text = (
+        f"The positions of {listing(far, 6)} contradict their 10-05 names. Correct them, or give "
+        "`montage: standard_1005` to go by the names."
+    )
+    if far and len(far) >= MOST_MISFITS * len(electrodes):
+        raise StudyError(text)
+    return [text] if far else []
+
+
+def _refuse_moved(
+    runs: Sequence[Run], brain: Mapping[str, str], settings: Mapping[str, Any]
+) -> None:
+    """A second implantation, or another cap, may use the same names."""
+    if len(runs) == 1 or "positions" in settings or "montage" in settings:
+        return
+    tables = {str(at): position_table(run.info, brain) for at, run in enumerate(runs)}
+    for first, second, names, _ in mismatches(tables, trusting=True):
+        raise StudyError(
+            f"The channels {listing(names, 4)} have other positions in {runs[int(first)].name} "
+            f"than in {runs[int(second)].name}. Leave a run out, or list it as another subject."
+        )
 
 
 def _refuse_differing(runs: Sequence[Run], names: list[list[str]]) -> None:

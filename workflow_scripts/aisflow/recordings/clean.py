@@ -17,7 +17,7 @@ from aisflow.recordings.ica import decompose, without_ica
 from aisflow.recordings.mains import find_lines, too_short_for_lines
 from aisflow.recordings.notices import flat_warnings, left_out_warnings
 from aisflow.recordings.outliers import reject_outliers
-from aisflow.recordings.positions import positions
+from aisflow.recordings.positions import position_table
 from aisflow.recordings.runs import Samples
 from aisflow.recordings.screening import screen
 from aisflow.recordings.spatial import projection
@@ -96,6 +96,7 @@ def clean_subject(
         events=found.events,
         fingerprints=prints,
         ica_samples=ica.n_samples,
+        reference=(data.channels.reference or ["average"]) if data.channels.referential else [],
     )
     return Cleaning(
         table,
@@ -107,6 +108,7 @@ def clean_subject(
         dev_head_t,
         data.lines,
         early,
+        tuple(path for run in data.runs for path in run.files),
     )
 
 
@@ -162,12 +164,8 @@ def reject_repeats(
 
 
 def _channel_table(data: SubjectData, status: Mapping[str, str]) -> pd.DataFrame:
-    names = data.channels.names
-    x, y, z = np.round(1000 * positions(data.channels.info, names), 6).T
-    channels = pd.DataFrame({"source": names, "x": x, "y": y, "z": z})
-    channels["kind"] = list(data.channels.kinds.values())
-    channels["status"] = [status.get(name, "ok") for name in names]
-    return channels
+    channels = position_table(data.channels.info, data.channels.kinds)
+    return channels.assign(status=[status.get(name, "ok") for name in data.channels.names])
 
 
 def _follow_head(

@@ -39,6 +39,8 @@ class Cleaning:
     """The mains lines that are removed."""
     lines_before_event: tuple[Line, ...] = ()
     """Those that the samples before the event show by themselves, if the window spans it."""
+    files: tuple[str, ...] = ()
+    """Those from which the samples were read. They are not stored here, but in the stamp."""
 
     @property
     def good(self) -> list[str]:

@@ -15,6 +15,7 @@ from aisflow.recordings.event_tables import epoch_columns, table_markers, tidy_n
 from aisflow.recordings.markers import matches, named_events, roles
 from aisflow.recordings.runs import Run, marker_table
 from aisflow.recordings.triggers import read_triggers
+from aisflow.study.limits import MAX_TRIALS
 from aisflow.study.text import as_number
 
 NO_ONSET = -(2**40)
@@ -167,7 +168,13 @@ def _fixed_length(run: Run, trials: Mapping[str, Any]) -> NDArray[np.int64]:
         first, last = (max(span[0], 0), min(span[1], length)) if span else (0, length)
         joints = run.joints(segment)
         for start, stop in pairwise([first, *joints[(joints > first) & (joints < last)], last]):
-            found += [(segment, sample) for sample in range(start, stop - step + 1, step)]
+            starts = range(start, stop - step + 1, step)
+            if len(found) + len(starts) > MAX_TRIALS:
+                raise StudyError(
+                    f"A `trials.length` of {trials['length']:g} s cuts {run.name} into more than "
+                    f"the limit of {MAX_TRIALS:,} trials. Lengthen it, or set `trials.span`."
+                )
+            found += [(segment, sample) for sample in starts]
     if not found:
         unbroken = max(
             np.diff([0, *run.joints(segment).clip(0, length), length]).max()

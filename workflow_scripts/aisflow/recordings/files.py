@@ -23,13 +23,15 @@ from aisflow.recordings.formats.eeglab import open_eeglab
 from aisflow.recordings.formats.egi import open_egi
 from aisflow.recordings.formats.fieldtrip import open_fieldtrip
 from aisflow.recordings.formats.gdf import open_gdf
+from aisflow.recordings.formats.kit import open_kit
 from aisflow.recordings.formats.neuroscan import open_cnt
 from aisflow.recordings.formats.standard import continuous, epoched, with_warnings
 from aisflow.recordings.markers import find_gaps
-from aisflow.recordings.names import is_electrode, standard_names
+from aisflow.recordings.names import is_electrode
+from aisflow.recordings.naming import with_names
 from aisflow.recordings.rates import at_rate, brain_rate
 from aisflow.recordings.runs import Run
-from aisflow.recordings.sidecars import with_sidecars
+from aisflow.recordings.sidecars import with_sidecars, with_usable_tables
 from aisflow.study.discovery import is_bti_data
 from aisflow.study.subjects import Recording
 
@@ -44,6 +46,8 @@ _OPENERS: dict[str, Callable[[Recording], Run]] = {
     ".raw": open_egi,
     ".mff": open_egi,
     ".ds": open_ctf,
+    ".con": open_kit,
+    ".sqd": open_kit,
 }
 _EXTRA_READERS = {
     ".mff": ("mffpy", "defusedxml"),
@@ -73,11 +77,7 @@ def open_run(recording: Recording, settings: Mapping[str, Any]) -> Run:
         raise
     except Exception as error:  # MNE's readers fail in every way on a damaged file.
         raise unreadable(path, error) from error
-    info = run.info.copy()
-    if settings["space"] != "given":
-        names = dict(zip(info.ch_names, standard_names(info.ch_names), strict=True))
-        mne.rename_channels(info, names)
-    run = with_warnings(replace(run, info=info), *heard)
+    run = with_names(with_usable_tables(with_warnings(run, *heard), settings), settings)
     run = _at_brain_rate(with_sidecars(run, settings), settings)
     run = replace(run, gaps=find_gaps(run, run.markers, settings))
     return replace(run, gaps=find_gaps(run, table_markers(run), settings))

@@ -13,6 +13,7 @@ from scipy.signal import fftconvolve, resample_poly
 from aisflow.errors import StudyError
 from aisflow.recordings.lines import Line, can_fit, fitted_lines, piece_size
 from aisflow.recordings.runs import Samples
+from aisflow.study.limits import MAX_FILTER, RESAMPLING
 
 RESAMPLER_REACH = 10  # samples of the lower rate on each side, in scipy's resample_poly
 FEWEST_FOR_DETREND = 20
@@ -24,6 +25,25 @@ def check_band(band: Sequence[float], sfreq: float) -> None:
         raise StudyError(
             f"The `band` ends at {band[1]:g} Hz, but data sampled at {sfreq:g} Hz hold only "
             f"frequencies below {sfreq / 2:g} Hz. Lower its upper edge."
+        )
+
+
+def check_filter_length(band: Sequence[float], sfreq: float, recorded: float) -> None:
+    """MNE's filter lasts 3.3 s for a transition of 1 Hz, which must fit between band and limits."""
+    least = 3.3 * max(sfreq, recorded) / MAX_FILTER
+    if 0 < band[0] < least or 0 < sfreq / 2 - band[1] < least:
+        raise StudyError(
+            f"The `band` needs a filter beyond the limit of {MAX_FILTER:,} samples. Keep its edges "
+            f"{1.05 * least:.2g} Hz from 0 and from half the sampling rate, or let it start at 0."
+        )
+
+
+def check_resampling(sfreq: float, recorded: float) -> None:
+    least, most = (ratio * recorded for ratio in RESAMPLING)
+    if not least <= sfreq <= most:
+        raise StudyError(
+            f"`resample` is {sfreq:g} Hz, but the limits for a recording at {recorded:g} Hz are "
+            f"{least:g} and {most:g} Hz."
         )
 
 

@@ -1,6 +1,6 @@
 """The head's position during each trial, from CTF's coil channels or a MaxFilter .pos file."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import mne
@@ -16,6 +16,7 @@ _LANDMARKS = np.array([[0, 0.1, 0], [-0.075, 0, 0], [0.075, 0, 0]])
 _DEWAR_ROTATION = Rotation.from_euler("z", 45, degrees=True)
 _DEWAR_ORIGIN = np.array([0, 0, 0.19])
 _MOMENTS = 32
+_MOST_BETWEEN_RUNS_MM = 20
 
 
 def coil_channels(run: Run) -> list[str]:
@@ -76,6 +77,19 @@ def header_landmarks(runs: Sequence[Run]) -> Samples:
             for run in runs
         ]
     )
+
+
+def moved_between_runs(runs: Sequence[Run]) -> Iterator[str]:
+    """One lead field serves all runs, so they must have about one head position."""
+    stated = header_landmarks(runs)
+    apart = 1000 * np.nan_to_num(np.linalg.norm(stated[:, None] - stated, axis=-1).mean(axis=-1))
+    if apart.max() > _MOST_BETWEEN_RUNS_MM:
+        first, second = (runs[at].name for at in np.unravel_index(apart.argmax(), apart.shape))
+        yield (
+            f"The head's positions in {first} and {second} are {apart.max():.0f} mm apart, and one "
+            f"lead field serves runs up to {_MOST_BETWEEN_RUNS_MM} mm. Bring them to one position "
+            "with `mne.preprocessing.maxwell_filter(destination=...)`, or leave a run out."
+        )
 
 
 def device_to_head(landmarks: Samples) -> Samples:

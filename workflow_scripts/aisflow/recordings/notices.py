@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-import mne
-
 from aisflow.errors import grouped, listing
+from aisflow.recordings.names import derivation
 from aisflow.recordings.screening import Screening
+from aisflow.recordings.spatial import has_projectors_by_run
 from aisflow.recordings.subject_data import SubjectData
 
 _NOTABLE = 0.002
@@ -24,15 +24,20 @@ def reading_warnings(data: SubjectData) -> Iterator[str]:
     )
     yield from data.channels.warnings
     typed = [name.casefold() for name in data.settings.get("reference", [])]
-    if typed and "eeg" not in data.channels.kinds.values():
-        yield "`reference` has no effect, as no EEG is analysed."
+    referential = {name for group in data.channels.referential for name in group}
+    if typed not in ([], ["none"]) and not referential:
+        yield "`reference` has no effect, as no channel that is analysed has a common reference."
+    elif typed not in ([], ["none"]):
+        kinds = data.channels.kinds
+        lone = [name for name in kinds if name not in referential and derivation(name)]
+        if lone:
+            yield f"`reference` leaves the bipolar channels {listing(lone, 4)} as they are."
     if in_source_space and typed not in ([], ["average"]) and data.channels.average:
         yield "Source space takes the average reference, whatever `reference` says."
-    if in_source_space and lacks_compensation(data.graded_info):
+    if has_projectors_by_run(data):
         yield (
-            f"The MEG is at CTF compensation grade {data.graded_info.compensation_grade}, but its "
-            "reference channels or their weights were removed. Lead fields are therefore those of "
-            "uncompensated sensors, and can be a fifth off. Use files that still have them."
+            "The runs have different SSP projectors, and each gets its own. A difference between "
+            "runs may be one between their projectors."
         )
     lowest = min(run.sfreq for run in data.runs)
     if data.sfreq > 1.01 * lowest:
@@ -40,11 +45,6 @@ def reading_warnings(data: SubjectData) -> Iterator[str]:
             f"`resample` raises the rate from {lowest:g} to {data.sfreq:g} Hz. Interpolated "
             "samples are predictable, which inflates AIS."
         )
-
-
-def lacks_compensation(info: mne.Info) -> bool:
-    has_references = "ref_meg" in info.get_channel_types()
-    return bool(info.compensation_grade) and not (info["comps"] and has_references)
 
 
 def by_file(warnings: Iterable[tuple[str, str]]) -> Iterator[str]:

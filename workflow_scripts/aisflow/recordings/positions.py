@@ -1,18 +1,19 @@
 """Where channels are: from the user's table, a named montage, the file, or their 10-05 names."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import mne
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from aisflow.errors import StudyError, listing, suggestion
-from aisflow.recordings.names import DEFAULT_MONTAGE, standard_name, usual_positions
+from aisflow.errors import StudyError, listing
+from aisflow.recordings.caps import builtin_montage
+from aisflow.recordings.names import DEFAULT_MONTAGE, find_channel, numbered_series, standard_name
 from aisflow.study.tables import read_table
 
 _AT_THE_ORIGIN = 1e-15
-_MOST_DEGREES = 45
 
 
 def place_channels(
@@ -21,12 +22,12 @@ def place_channels(
     """Return the info with positions, and the few electrodes to leave out for lack of one."""
     info = info.copy()
     electrodes = [name for name, kind in kinds.items() if kind == "eeg"]
-    in_file = _placed(info, electrodes)
+    in_file = placed_points(info, electrodes)
     if electrodes and ("montage" in settings or 2 * len(in_file) <= len(electrodes)):
         _apply_montage(info, electrodes, settings.get("montage"))
     if "positions" in settings and settings["space"] != "source":
         _apply_table(info, list(kinds), settings["positions"])
-    placed = _placed(info, electrodes)
+    placed = placed_points(info, electrodes)
     if settings["space"] == "given" or 2 * len(placed) <= len(electrodes):
         return info, []
     return info, [name for name in electrodes if name not in placed]
@@ -41,41 +42,25 @@ def positions(info: mne.Info, names: Sequence[str]) -> NDArray[np.float64]:
     return points
 
 
-def misplaced_electrodes(info: mne.Info, electrodes: Sequence[str]) -> Iterator[str]:
-    """Converters mix up the frames with the nose along x and along y, and nothing records it."""
-    layout = usual_positions()
-    names = sorted(name for name in _placed(info, electrodes) if name in layout)
-    if len(names) < 4 or 2 * len(names) <= len(electrodes):
-        return
-    # Seen from above and from their own centre, as frames differ in origin and tilt.
-    actual, usual = (
-        (points - points.mean(axis=0)) @ [1, 1j, 0]
-        for points in (positions(info, names), np.array([layout[name] for name in names]))
-    )
-    if (turn := abs(np.angle(np.vdot(usual, actual), deg=True))) > _MOST_DEGREES:
-        yield (
-            f"The electrodes' positions are turned by {turn:.0f}° against their 10-05 names, which "
-            "misleads maps and lead fields. Correct them, or give `montage: standard_1005`."
-        )
+def placed_points(info: mne.Info, names: Sequence[str]) -> dict[str, NDArray[np.float64]]:
+    points = zip(names, positions(info, names), strict=True)
+    return {name: point for name, point in points if np.isfinite(point[0])}
 
 
-def _placed(info: mne.Info, names: Sequence[str]) -> set[str]:
-    finite = np.isfinite(positions(info, names)[:, 0])
-    return {name for name, known in zip(names, finite, strict=True) if known}
+def position_table(info: mne.Info, kinds: Mapping[str, str]) -> pd.DataFrame:
+    """Return source, x, y, z (mm) and kind."""
+    x, y, z = np.round(1000 * positions(info, list(kinds)), 6).T
+    return pd.DataFrame({"source": list(kinds), "x": x, "y": y, "z": z, "kind": [*kinds.values()]})
 
 
 def _apply_montage(info: mne.Info, electrodes: list[str], chosen: str | None) -> None:
-    builtin = {name.casefold(): name for name in mne.channels.get_builtin_montages()}
-    builtin |= {f"standard_{grid}": f"colin27_{grid}" for grid in ("1005", "1020")}
-    if chosen and chosen.casefold() not in builtin:
-        raise StudyError(f"`montage` cannot be '{chosen}'. {suggestion(chosen, builtin.values())}")
-    montage = mne.channels.make_standard_montage(builtin[(chosen or DEFAULT_MONTAGE).casefold()])
+    montage = builtin_montage(chosen or DEFAULT_MONTAGE)
     layout = montage.get_positions()
     known = {standard_name(name).casefold(): at for name, at in layout["ch_pos"].items()}
     keys = {name: standard_name(name).casefold() for name in electrodes}
     layout["ch_pos"] = {name: known[key] for name, key in keys.items() if key in known}
     # A few chance matches, such as A1 and C3 of a BioSemi cap, are not a 10-05 layout.
-    if 2 * len(layout["ch_pos"]) > len(electrodes):
+    if 2 * len(layout["ch_pos"]) > len(electrodes) and (chosen or not numbered_series(electrodes)):
         eeg = mne.create_info(electrodes, info["sfreq"], "eeg")
         kept = {key: layout[key] for key in ("ch_pos", "nasion", "lpa", "rpa", "coord_frame")}
         eeg.set_montage(mne.channels.make_dig_montage(**kept), on_missing="ignore")
@@ -104,8 +89,7 @@ def _apply_table(info: mne.Info, names: list[str], path: str) -> None:
         raise StudyError(f"{path} lists {listing(sorted(twice))} twice. Keep one row of each.")
     points = np.array([table.numbers(axis) for axis in "xyz"], float).T / 1000
     exact = dict(zip(sources, points, strict=True))
-    loose = {standard_name(name).casefold(): point for name, point in exact.items()}
-    found = {name: exact.get(name, loose.get(standard_name(name).casefold())) for name in names}
+    found = {name: exact.get(find_channel(name, sources) or "") for name in names}
     if absent := [name for name in names if found[name] is None]:
         raise StudyError(
             f"{path} has no row for {listing(absent)}. Add them, with n/a where the position is "

@@ -1,6 +1,6 @@
 """One recording, continuous or epoched, behind one way of reading it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from aisflow.recordings.names import find_channel
 from aisflow.study.subjects import Recording
 
 Samples = NDArray[np.float64]
@@ -78,6 +79,15 @@ class Run:
     warnings: tuple[str, ...] = ()
     source_warnings: tuple[str, ...] = ()
     """Those that matter only to lead fields."""
+    source_problems: tuple[str, ...] = ()
+    """Why no lead field can be right."""
+    stored_names: Mapping[str, str] = field(default_factory=dict)
+    """Each channel's name in the file."""
+    landmarks: Samples | None = None
+    """Nasion, left and right ear in the frame of the electrodes, where MNE does not read them."""
+    is_bipolar: bool = False
+    files: tuple[str, ...] = ()
+    """Those that hold its samples, as the reader found them."""
 
     @property
     def name(self) -> str:
@@ -86,6 +96,14 @@ class Run:
     @property
     def sfreq(self) -> float:
         return float(self.info["sfreq"])
+
+    def find(self, typed: str) -> str | None:
+        """Return the channel that a user or a table means, by its name in the file or here."""
+        renamed = {old: new for new, old in self.stored_names.items()}
+        if typed in renamed:
+            return renamed[typed]
+        found = find_channel(typed, self.info.ch_names)
+        return found or renamed.get(find_channel(typed, list(renamed)) or "")
 
     def stored_rate(self, name: str) -> float:
         if self.stored is None:

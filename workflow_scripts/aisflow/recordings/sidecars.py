@@ -1,7 +1,8 @@
 """What a BIDS dataset adds to a recording, besides its tables of events and channels."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,12 @@ import numpy as np
 from aisflow.errors import StudyError
 from aisflow.recordings.event_tables import table_markers
 from aisflow.recordings.formats.standard import with_markers, with_warnings
+from aisflow.recordings.frames import landmarks_among
 from aisflow.recordings.markers import JOINT, roles
-from aisflow.recordings.names import find_channel
+from aisflow.recordings.names import INTRACRANIAL
 from aisflow.recordings.positions import copy_positions
 from aisflow.recordings.runs import Run, Samples, marker_table
-from aisflow.study.bids import description_files, electrode_files
+from aisflow.study.bids import description_files, electrode_files, has_no_rows
 from aisflow.study.cells import MAX_MB
 from aisflow.study.tables import read_table
 from aisflow.study.text import as_number, decode, read_bytes
@@ -24,14 +26,20 @@ from aisflow.study.text import as_number, decode, read_bytes
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 _NOSE_ALONG_X = ("CTF", "4DBti", "KitYokogawa", "EEGLAB", "EEGLAB-HJ")
 _HEAD_FRAMES = (*_NOSE_ALONG_X, "CapTrak", "ElektaNeuromag", "NeuromagElektaMEGIN", "ChietiItab")
-_ELECTRODES = {"eeg", "seeg", "ecog", "dbs"}
+_ELECTRODES = {"eeg", *INTRACRANIAL}
+
+
+def with_usable_tables(run: Run, settings: Mapping[str, Any]) -> Run:
+    return _with_steps(run, settings, _with_usable_events, _with_usable_channels)
 
 
 def with_sidecars(run: Run, settings: Mapping[str, Any]) -> Run:
-    if not run.recording.bids_root:
-        return run
+    return _with_steps(run, settings, _with_description, _with_electrodes)
+
+
+def _with_steps(run: Run, settings: Mapping[str, Any], *steps: Callable[..., Run]) -> Run:
     # A faulty sidecar is passed over, as a sheet would read the file without it.
-    for step in (_with_usable_events, _with_usable_channels, _with_description, _with_electrodes):
+    for step in steps if run.recording.bids_root else ():
         try:
             run = step(run, settings)
         except StudyError as error:
@@ -44,7 +52,7 @@ def _with_usable_events(run: Run, _: Mapping[str, Any]) -> Run:
     if not run.recording.events:
         return run
     without = replace(run, recording=replace(run.recording, events=None))
-    if _has_no_rows(Path(run.recording.events)):
+    if has_no_rows(Path(run.recording.events)):
         return without
     if run.epochs is not None:
         try:
@@ -56,16 +64,12 @@ def _with_usable_events(run: Run, _: Mapping[str, Any]) -> Run:
 
 def _with_usable_channels(run: Run, _: Mapping[str, Any]) -> Run:
     """Converters write this table empty too. One with content may mark bad channels."""
-    if run.recording.channels and _has_no_rows(Path(run.recording.channels)):
+    if run.recording.channels and has_no_rows(Path(run.recording.channels)):
         without = replace(run, recording=replace(run.recording, channels=None))
         return with_warnings(
             without, "Its channels.tsv has no rows, so the file's own types count."
         )
     return run
-
-
-def _has_no_rows(path: Path) -> bool:
-    return path.is_file() and len(read_bytes(path, limit_mb=MAX_MB).strip().splitlines()) < 2
 
 
 def _read_json(path: Path) -> dict[str, Any]:
@@ -84,6 +88,8 @@ def _with_description(run: Run, settings: Mapping[str, Any]) -> Run:
     if 0 < (mains := as_number(str(described.get("PowerLineFrequency"))) or 0) < np.inf:
         run = replace(run, info=run.info.copy())
         run.info["line_freq"] = mains
+    reference = str(described.get("iEEGReference") or described.get("EEGReference"))
+    run = replace(run, is_bipolar=reference.strip().casefold().startswith("bipolar"))
     return _with_joints(run, described, settings)
 
 
@@ -120,23 +126,45 @@ def _with_electrodes(run: Run, settings: Mapping[str, Any]) -> Run:
     )
     if unit == "pixels":
         return run
-    if settings["space"] == "source" and frame not in _HEAD_FRAMES:
+    marks = _landmarks(stated, str(frame))
+    if settings["space"] == "source" and frame not in _HEAD_FRAMES and marks is None:
         text = f"{electrodes.name} is not used, as '{frame}' is no frame of nasion and ears."
         return with_warnings(run, text)
     points = _points(run, electrodes, str(unit))
     if not points:
         return run
-    if frame in _NOSE_ALONG_X:
-        points = {name: point[[1, 0, 2]] * [-1, 1, 1] for name, point in points.items()}
+    kinds = dict(zip(run.info.ch_names, run.info.get_channel_types(), strict=True))
+    # Contacts stay in the stated frame, which is mostly that of a template.
+    if marks is not None and all(kinds[name] not in INTRACRANIAL for name in points):
+        size = np.median(np.linalg.norm(list(points.values()), axis=1))
+        marks = marks * 10 ** np.round(np.log10(size / np.linalg.norm(marks, axis=1).mean()))
+        montage = mne.channels.make_dig_montage(points, *marks, coord_frame="unknown")
+    else:
+        if frame in _NOSE_ALONG_X:
+            points = {name: point[[1, 0, 2]] * [-1, 1, 1] for name, point in points.items()}
+        montage = mne.channels.make_dig_montage(points, coord_frame="head")
     placed = mne.create_info(list(points), run.sfreq, "eeg")
-    with mne.use_log_level("error"):
-        placed.set_montage(mne.channels.make_dig_montage(points, coord_frame="head"))
+    placed.set_montage(montage, verbose="error")
     info = run.info.copy()
     for channel, kind in zip(info["chs"], info.get_channel_types(), strict=True):
         if kind in _ELECTRODES:  # The file's own position may be in another frame.
             channel["loc"] = np.full(12, np.nan)
     copy_positions(placed, info)
-    return replace(run, info=info)
+    return replace(run, info=info, landmarks=None)
+
+
+def _landmarks(stated: Mapping[str, Any], frame: str) -> Samples | None:
+    """Return nasion and ears in the electrodes' frame, in any unit."""
+    for kind in ("AnatomicalLandmark", "Fiducials"):
+        points = stated.get(f"{kind}Coordinates")
+        if isinstance(points, dict) and stated.get(f"{kind}CoordinateSystem", frame) == frame:
+            with suppress(ValueError, TypeError):
+                if (marks := landmarks_among(points)) is not None:
+                    return marks
+    if not frame.startswith(("MNI", "fsaverage", "ICBM")):
+        return None
+    of_template = mne.channels.make_standard_montage("fsaverage_1005").get_positions()
+    return np.array([of_template[key] for key in ("nasion", "lpa", "rpa")], float)
 
 
 def _points(run: Run, path: Path, unit: str) -> dict[str, Samples]:
@@ -146,7 +174,7 @@ def _points(run: Run, path: Path, unit: str) -> dict[str, Samples]:
     points = {
         name: row
         for typed, row in zip(table.texts("name"), rows, strict=True)
-        if np.isfinite(row).all() and row.any() and (name := find_channel(typed, run.info.ch_names))
+        if np.isfinite(row).all() and row.any() and (name := run.find(typed))
     }
     if not points:
         return {}

@@ -10,23 +10,37 @@ from scipy.linalg import orth
 from aisflow.recordings.channels import is_average_reference
 from aisflow.recordings.filters import TrialFilter
 from aisflow.recordings.repair import Interpolator
-from aisflow.recordings.runs import Samples
+from aisflow.recordings.runs import Run, Samples
 from aisflow.recordings.subject_data import Place, SubjectData, Window
 
 
 def projection(data: SubjectData, good: Sequence[str]) -> Samples:
-    """Return the projection out of the average reference and the SSP vectors of all runs."""
+    """Return the projection that all runs share: the average reference, and any common SSP."""
+    return _projection(data, good, [] if has_projectors_by_run(data) else data.runs)
+
+
+def has_projectors_by_run(data: SubjectData) -> bool:
+    """Whether the runs' SSP vectors differ. A spatial filter needs all runs rid of all of them."""
+    if data.settings["space"] != "sensor":
+        return False
+    first, *others = (_vectors(data, data.channels.names, run) for run in data.runs)
+    return any(not np.array_equal(first, vectors) for vectors in others)
+
+
+def _vectors(data: SubjectData, names: Sequence[str], run: Run) -> list[list[float]]:
     vectors = []
-    if data.channels.average:
-        vectors.append([float(data.channels.kinds[name] == "eeg") for name in good])
-    for run in data.runs if data.settings["space"] != "given" else []:
-        for projector in run.info["projs"]:
-            # For the EEG, `channels` has weighed this projector against the config's `reference`.
-            is_average, kinds = is_average_reference(projector), data.channels.kinds
-            skipped = {name for name in good if is_average and kinds[name] == "eeg"}
-            for row in projector["data"]["data"]:
-                weights = dict(zip(projector["data"]["col_names"], row, strict=True))
-                vectors.append([0.0 if name in skipped else weights.get(name, 0) for name in good])
+    for projector in run.info["projs"] if data.settings["space"] != "given" else []:
+        # `channels` has weighed this projector against the config's `reference`.
+        for row in [] if is_average_reference(projector) else projector["data"]["data"]:
+            weights = dict(zip(projector["data"]["col_names"], row, strict=True))
+            vectors.append([weights.get(name, 0.0) for name in names])
+    return vectors
+
+
+def _projection(data: SubjectData, good: Sequence[str], runs: Sequence[Run]) -> Samples:
+    groups = map(set, data.channels.referential if data.channels.average else [])
+    vectors = [[float(name in group) for name in good] for group in groups]
+    vectors += [vector for run in runs for vector in _vectors(data, good, run)]
     units = [vector / np.linalg.norm(vector) for vector in np.array(vectors, float) if vector.any()]
     if not units:
         return np.eye(len(good))
@@ -41,7 +55,7 @@ def repaired_sensors(cell: object) -> list[str]:
 
 @dataclass(frozen=True)
 class TrialReader:
-    """Reads the good channels of one trial, filtered, repaired and set against the reference."""
+    """Reads the good channels of one trial, filtered, repaired, referenced and projected."""
 
     data: SubjectData
     good: list[str]
@@ -59,7 +73,9 @@ class TrialReader:
         if repaired:
             self._interpolator.repair(samples, repaired)
         if reference:
-            samples[self._electrodes] -= samples[-len(reference) :].mean(axis=0)
+            samples[self._referential] -= samples[-len(reference) :].mean(axis=0)
+        if self._projections:
+            samples[: len(self.good)] = self._projections[place[0]] @ samples[: len(self.good)]
         return samples[: len(names) - len(reference)]
 
     @cached_property
@@ -78,9 +94,17 @@ class TrialReader:
         ]
 
     @cached_property
-    def _electrodes(self) -> list[int]:
-        return [at for at, name in enumerate(self.good) if self.data.channels.kinds[name] == "eeg"]
+    def _projections(self) -> list[Samples]:
+        runs = self.data.runs if has_projectors_by_run(self.data) else []
+        return [_projection(self.data, self.good, [run]) for run in runs]
+
+    @cached_property
+    def _referential(self) -> list[int]:
+        names = {name for group in self.data.channels.referential for name in group}
+        return [at for at, name in enumerate(self.good) if name in names]
 
     @cached_property
     def _interpolator(self) -> Interpolator:
-        return Interpolator(self.data.channels.info, self.good, self._electrodes)
+        kinds = self.data.channels.kinds
+        electrodes = [at for at, name in enumerate(self.good) if kinds[name] == "eeg"]
+        return Interpolator(self.data.channels.info, self.good, electrodes)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,8 @@ from threadpoolctl import threadpool_limits
 from aisflow.errors import StudyError, listing
 from aisflow.recordings.channels import Channels, choose_channels
 from aisflow.recordings.files import open_run, unreadable
+from aisflow.recordings.filters import check_resampling
+from aisflow.recordings.frames import in_head_frame
 from aisflow.recordings.lines import Line
 from aisflow.recordings.runs import Run, Samples
 from aisflow.study.subjects import Subject
@@ -42,7 +44,14 @@ def open_runs(subject: Subject, settings: Mapping[str, Any]) -> list[Run]:
     runs, problems = [], []
     for recording in subject.recordings:
         try:
-            runs.append(open_run(recording, settings))
+            run = open_run(recording, settings)
+            # A `trans` was made for the frame that MNE reads, whichever that is.
+            is_tied = settings["space"] == "given" or (
+                subject.trans and settings["space"] == "source"
+            )
+            runs.append(
+                run if is_tied else replace(run, info=in_head_frame(run.info, run.landmarks))
+            )
         except StudyError as error:
             problems += error.problems
     if problems:
@@ -52,6 +61,8 @@ def open_runs(subject: Subject, settings: Mapping[str, Any]) -> list[Run]:
 
 def common_rate(runs: Sequence[Run], settings: Mapping[str, Any]) -> float:
     if "resample" in settings:
+        for run in runs:
+            check_resampling(settings["resample"], run.sfreq)
         return float(settings["resample"])
     if not np.allclose([run.sfreq for run in runs], runs[0].sfreq, rtol=1e-6, atol=0):
         rates = listing(f"{run.name} {run.sfreq:g} Hz" for run in runs)

@@ -10,16 +10,16 @@ import mne
 import numpy as np
 import pandas as pd
 
-from aisflow.errors import StudyError, listing
+from aisflow.errors import StudyError, listing, refuse
 from aisflow.recordings.channels import Channels, choose_channels
 from aisflow.recordings.conditions import Events, trial_table
 from aisflow.recordings.event_counts import EventCount
 from aisflow.recordings.events import NO_ONSET
-from aisflow.recordings.filters import check_band
-from aisflow.recordings.head import check_head_positions
+from aisflow.recordings.filters import check_band, check_filter_length
+from aisflow.recordings.head import check_head_positions, moved_between_runs
 from aisflow.recordings.lines import LEAST_CYCLES
-from aisflow.recordings.notices import reading_warnings
-from aisflow.recordings.positions import positions
+from aisflow.recordings.notices import by_file, reading_warnings
+from aisflow.recordings.positions import position_table, positions
 from aisflow.recordings.runs import Run
 from aisflow.recordings.subject_data import (
     Place,
@@ -54,6 +54,8 @@ class Survey:
     """The channels whose position is unknown."""
     info: mne.Info = field(repr=False, compare=False)
     """The first run's header, with positions."""
+    places: pd.DataFrame = field(repr=False, compare=False)
+    """Each channel's name under `source`, its `kind`, and x, y and z in mm."""
     events: list[EventCount] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     fingerprints: dict[str, str] = field(default_factory=dict)
@@ -79,6 +81,7 @@ def summarise(data: SubjectData, table: pd.DataFrame, events: Events) -> Survey:
         recorded_channels=max(run.info["nchan"] for run in data.runs),
         unplaced=_unplaced(data.channels, data.channels.names),
         info=data.channels.info,
+        places=position_table(data.channels.info, data.channels.kinds),
         events=events.counts,
         warnings=[*reading_warnings(data), *events.warnings],
     )
@@ -100,16 +103,21 @@ def examine(
     runs = open_runs(subject, settings)
     sfreq = attempt(common_rate, runs, settings)
     channels = attempt(choose_channels, runs, settings)
-    found = attempt(_listed_trials, subject.name, runs, settings)
+    of_window = list(_window_problems(runs, sfreq, settings))
+    found = None if of_window else attempt(_listed_trials, subject.name, runs, settings)
     if "band" in settings:
         attempt(check_band, settings["band"], min([sfreq or np.inf, *(run.sfreq for run in runs)]))
+    if "band" in settings and sfreq:
+        attempt(check_filter_length, settings["band"], sfreq, max(run.sfreq for run in runs))
     if "head_movement" in settings["cleaning"]:
         attempt(check_head_positions, runs)
-    problems += _window_problems(runs, sfreq, settings)
+    problems += of_window
     problems += _channel_problems(channels, settings) if channels else []
     if problems or not (sfreq and channels and found):
         raise StudyError(*problems)
-    return SubjectData(runs, channels, sfreq, settings), *found
+    data = SubjectData(runs, channels, sfreq, settings)
+    refuse(_lead_field_problems(data) if settings["space"] == "source" else ())
+    return data, *found
 
 
 def reject(table: pd.DataFrame, rows: Any, reasons: Any) -> None:
@@ -215,6 +223,21 @@ def _channel_problems(channels: Channels, settings: Mapping[str, Any]) -> Iterat
             f"positions, and {listing(unplaced, 4)} have none. Name your cap under `montage`, or "
             "save the recording with its digitised positions."
         )
+
+
+def _lead_field_problems(data: SubjectData) -> Iterator[str]:
+    yield from by_file((run.name, text) for run in data.runs for text in run.source_problems)
+    if {"mag", "grad"}.isdisjoint(data.channels.kinds.values()):
+        return
+    info = data.graded_info
+    if info.compensation_grade and not (info["comps"] and "ref_meg" in info.get_channel_types()):
+        yield (
+            f"The MEG is at CTF compensation grade {info.compensation_grade}, but its reference "
+            "channels or their weights were removed, so lead fields would be a fifth off. Use "
+            "files that still have them, or `space: sensor`."
+        )
+    if "head_movement" not in data.settings["cleaning"]:
+        yield from moved_between_runs(data.runs)
 
 
 def _unplaced(channels: Channels, names: list[str]) -> list[str]:

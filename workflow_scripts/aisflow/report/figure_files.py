@@ -18,8 +18,9 @@ from aisflow.study.text import path_name
 
 _PRINT_DPI = 220
 _CHECK_DPI = 140
-# Users keep files of their own here, so only those on this list are ever deleted.
+# Users keep files of their own here, so only those on this list are ever moved.
 _LIST = ".drawn"
+_FIGURE = re.compile(r"[\w.-]+\.(png|pdf)")
 
 logging.getLogger("fontTools").setLevel("WARNING")  # it logs a hundred lines for each PDF
 
@@ -54,12 +55,12 @@ class FigureFiles:
         return stem, files["png"], figure.get_figwidth()
 
     def finish(self) -> None:
-        """Write the captions, and delete the figures that only an earlier report had."""
+        """Write the captions, and set aside the figures that only an earlier report had."""
         record = self.folder / _LIST
         earlier = record.read_text("utf-8", "replace").split() if record.exists() else []
-        for name in set(earlier) - set(self.written):
-            if re.fullmatch(r"[\w.-]+\.(png|pdf)", name):
-                (self.folder / name).unlink(missing_ok=True)
+        names = filter(_FIGURE.fullmatch, set(earlier) - set(self.written))
+        paths = (self.folder / name for name in names)
+        store.set_aside(filter(Path.is_file, paths), self.folder.parent)
         store.write_text("\n".join(self.written) + "\n", record)
         captions = (f"{stem}\n{caption}\n" for stem, caption in self.captions.items())
         store.write_text("\n".join(captions), self.folder / "captions.txt")

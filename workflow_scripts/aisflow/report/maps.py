@@ -7,7 +7,7 @@ import pandas as pd
 
 from aisflow.analyses.shared import anatomy
 from aisflow.geometry import XYZ
-from aisflow.report.blocks import Blocks, Finding, Heading, Picture
+from aisflow.report.blocks import Blocks, Finding, Heading, Picture, Text
 from aisflow.report.drawing.maps import Layer, draw_maps, form_of
 from aisflow.report.drawing.style import short, wrapped
 from aisflow.report.results import Results
@@ -75,12 +75,38 @@ def mean_map(results: Results, described: Map) -> Blocks:
         untested = "Nothing was tested: the config has no `contrasts`."
         yield Finding(topic, f"{label} averages {joined(overall)}. {untested}")
     scale = with_unit(label.partition(",")[0], described.unit)
+    if "subject" in results.table("sources"):
+        yield from _subject_maps(results, described, rows[rows["condition"].isin(shown)], scale)
+        return
     layers = [Layer(name, means[name], scale, signed=False) for name in shown]
     averaged = joined([count(rows["subject"].nunique(), "subject"), *described.axes])
     caption = f"{label} in each condition, mean over {averaged}."
     if len(shown) < len(conditions):
         caption += f" The first {len(shown)} conditions; `{described.table}.parquet` has all."
     yield from map_pictures(results, [*figure_stem(described), "mean"], caption, layers)
+
+
+def _subject_maps(results: Results, described: Map, rows: pd.DataFrame, scale: str) -> Blocks:
+    sources, subjects = results.table("sources"), rows["subject"].unique()
+    yield Text(
+        "The subjects' channels share names, but are not known to share places, so their maps are "
+        f"not averaged. `{described.table}.parquet` has the values of all subjects."
+    )
+    for subject in subjects[:_MOST_MAPS]:
+        values = rows[rows["subject"] == subject].groupby(["condition", "source"])[described.value]
+        means = values.mean()
+        layers = [
+            Layer(name, means[name], scale, signed=False)
+            for name in results.conditions
+            if name in means
+        ]
+        name, caption = (
+            [*figure_stem(described), "mean", subject],
+            f"{described.label} of {subject}.",
+        )
+        yield from map_pictures(
+            results, name, caption, layers, sources[sources["subject"] == subject]
+        )
 
 
 def figure_stem(described: Map) -> list[str]:

@@ -34,11 +34,7 @@ def signal_sentences(results: Results) -> Sentences:
     rate = f"{'after resampling to' if 'resample' in settings else 'at'} {metadata['sfreq']:.6g} Hz"
     yield f"Trials {cut} ({metadata['n_times']:,} samples {rate})."
     yield from _cleaning(results)
-    reference = settings.get("reference", [])
-    kinds = results.table("sources").get("kind", [])
-    if reference and "eeg" in set(kinds):
-        to = f"the mean of {joined(reference)}" if len(reference) > 1 else reference[0]
-        yield f"The EEG was referenced to {'the average' if to.casefold() == 'average' else to}."
+    yield from _reference(results)
     if band := settings.get("band"):
         yield from _filter(band, metadata["sfreq"])
     if settings["space"] == "source":
@@ -64,6 +60,13 @@ def _filter(band: Sequence[float], sfreq: float) -> Sentences:
         "around them; they were mirrored at their ends where there was none, or where they ended "
         "by the time of their event."
     )
+
+
+def _reference(results: Results) -> Sentences:
+    reference = results.metadata["trials"].get("reference")
+    if reference:
+        to = f"the mean of {joined(reference)}" if len(reference) > 1 else reference[0]
+        yield f"The electrodes were referenced to {'the average' if to == 'average' else to}."
 
 
 def _cleaning(results: Results) -> Sentences:

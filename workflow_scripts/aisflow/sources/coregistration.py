@@ -1,5 +1,7 @@
 """Fit the template head to digitised points, for subjects with no MRI."""
 
+from collections.abc import Collection
+
 import mne
 import numpy as np
 from mne.io.constants import FIFF
@@ -8,7 +10,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from aisflow.errors import StudyError
-from aisflow.geometry import fit_sphere
+from aisflow.geometry import fit_similarity, fit_sphere
 from aisflow.sources.surfaces import Surface, template, transform
 
 # What each kind of evidence is trusted to, as a standard deviation.
@@ -79,16 +81,20 @@ def fit_error(scalp: Surface, points: np.ndarray) -> float:
     return float(np.median(np.abs(height)))
 
 
-def _landmarks(info: mne.Info) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return points known in both the template and the head, and the error of each."""
+def named_on_template(electrodes: Collection[str]) -> dict[str, np.ndarray]:
+    """Return the MNI positions of the electrodes, if nearly all have 10-05 names."""
     standard = mne.channels.make_standard_montage("fsaverage_1005").get_positions()["ch_pos"]
     standard = {name.casefold(): position for name, position in standard.items()}
-    electrodes = _electrodes(info)
-    named = [name for name in electrodes if name.casefold() in standard]
+    named = {name: standard[name.casefold()] for name in electrodes if name.casefold() in standard}
     # Caps numbered A1, C3, F4, ... share a few names with the 10-20 system by accident.
-    if len(named) < max(8, 0.8 * len(electrodes)):
-        named = []
-    pairs = [(standard[name.casefold()], electrodes[name], CAP_ERROR) for name in named]
+    return named if len(named) >= max(8, 0.8 * len(electrodes)) else {}
+
+
+def _landmarks(info: mne.Info) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return points known in both the template and the head, and the error of each."""
+    electrodes = _electrodes(info)
+    named = named_on_template(electrodes)
+    pairs = [(position, electrodes[name], CAP_ERROR) for name, position in named.items()]
     # An idealised spherical cap has its nasion and ears where the sphere puts them.
     idealised = named and _is_spherical(list(electrodes.values()))
     trust = [CAP_ERROR] * 3 if idealised else [EAR_ERROR, NASION_ERROR, EAR_ERROR]
@@ -119,12 +125,10 @@ def _placed(positions: list[np.ndarray]) -> np.ndarray:
 
 def _similarity(source: np.ndarray, target: np.ndarray) -> np.ndarray:
     """Return the parameters of the best rotation, shift and single scale."""
-    source_centre, target_centre = source.mean(axis=0), target.mean(axis=0)
-    source, target = source - source_centre, target - target_centre
-    rotation, _ = Rotation.align_vectors(target, source)
-    size = np.linalg.norm(target) / np.linalg.norm(source)
-    shift = target_centre - size * rotation.apply(source_centre)
-    return np.concatenate([rotation.as_rotvec(), shift, np.full(3, np.log(size))])
+    affine = fit_similarity(source, target)
+    size = np.linalg.norm(affine[:3, 0])
+    rotation = Rotation.from_matrix(affine[:3, :3] / size)
+    return np.concatenate([rotation.as_rotvec(), affine[:3, 3], np.full(3, np.log(size))])
 
 
 def _affine(parameters: np.ndarray) -> np.ndarray:

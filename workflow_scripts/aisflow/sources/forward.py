@@ -11,11 +11,10 @@ from aisflow.recordings.sensors import SensorTrials
 from aisflow.sources.conductors import dipole_fields
 from aisflow.sources.coregistration import fiducials, fit_error, fit_template, scalp_points
 from aisflow.sources.heads import Anatomy, Head, own_head, template_head
+from aisflow.sources.placement import placement_problem, sensors_of
 from aisflow.sources.surfaces import transform
 
 MIN_DEPTH = 0.001  # boundary elements fail at the surface itself
-MAX_SENSOR_DISTANCE = 0.07  # median, from the brain; about 0.04 for an adult seated well
-MAX_FIT_ERROR = 0.015
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,8 @@ def placed_head(
         head = template_head(fit_template(info, subject=subject))
     else:
         head = own_head(anatomy, eeg="eeg" in info.get_channel_types(), subject=subject)
-    _check_placement(info, head, _coregistration(info, head, np.empty((0, 3))), subject)
+    if problem := placement_problem(info, head):
+        raise StudyError(f"Subject {subject}: {problem}")
     return info, head
 
 
@@ -87,13 +87,6 @@ def _modelled_channels(recorded: mne.Info, names: list[str]) -> mne.Info:
     references = mne.pick_types(recorded, meg=False, ref_meg=True, exclude=[])
     picks = [*mne.pick_channels(recorded["ch_names"], names, ordered=True), *references]
     return mne.pick_info(recorded, sorted(picks), verbose="error")
-
-
-def _sensors(info: mne.Info, *, meg: bool) -> np.ndarray:
-    """Return the MEG sensors or the electrodes in the head frame."""
-    picks = mne.pick_types(info, meg=meg, eeg=not meg, ref_meg=False, exclude=[])
-    points = np.array([info["chs"][pick]["loc"][:3] for pick in picks]).reshape(-1, 3)
-    return transform(info["dev_head_t"]["trans"], points) if meg and len(picks) else points
 
 
 def _check_positions(info: mne.Info, subject: str) -> None:
@@ -129,34 +122,7 @@ def _coregistration(info: mne.Info, head: Head, points: np.ndarray) -> Coregistr
     return Coregistration(
         scalp=1000 * (head.scalp or head.inner_skull).points,
         digitised=1000 * digitised,
-        sensors=1000 * np.vstack([_sensors(info, meg=True), _sensors(info, meg=False)]),
+        sensors=1000 * np.vstack([sensors_of(info, meg=True), sensors_of(info, meg=False)]),
         sources=1000 * points,
         error=1000 * error,
     )
-
-
-def _check_placement(info: mne.Info, head: Head, fit: Coregistration, subject: str) -> None:
-    if len(scalp_points(info)) and fit.error > 1000 * MAX_FIT_ERROR:
-        raise StudyError(
-            f"Subject {subject}: the digitised points lie {fit.error:.0f} mm from the scalp "
-            "(median). Check the digitisation and, with own anatomy, that `trans` is this "
-            "subject's; `mne coreg` shows both."
-        )
-    sensors = _sensors(info, meg=True)
-    if len(sensors) == 0:
-        return
-    depth = head.inner_skull.depth(sensors)
-    remedy = (
-        "Check the head localisation (dev_head_t), the fiducials and any `trans`, for instance "
-        "with mne.viz.plot_alignment, or list the subject under `exclude.subjects`."
-    )
-    if (depth > 0).any():
-        raise StudyError(
-            f"Subject {subject}: the head is partly outside the helmet, with "
-            f"{(depth > 0).sum()} sensors inside the skull. {remedy}"
-        )
-    if (distance := -np.median(depth)) > MAX_SENSOR_DISTANCE:
-        raise StudyError(
-            f"Subject {subject}: the head is outside the helmet, with the sensors "
-            f"{1000 * distance:.0f} mm from the brain (median). {remedy}"
-        )

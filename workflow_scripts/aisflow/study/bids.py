@@ -1,12 +1,14 @@
 """Subjects and recordings of a BIDS dataset, found by name alone so that listing stays quick."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from aisflow.errors import StudyError, grouped, listing
+from aisflow.study.cells import MAX_MB
 from aisflow.study.subjects import Recording, Subject
 from aisflow.study.tables import read_table
+from aisflow.study.text import read_bytes
 
 _RAW_ENDINGS = {
     "meg": (".fif", ".ds", ".con", ".sqd", ".pdf", ""),  # BTi has a folder, mostly without ending
@@ -52,7 +54,9 @@ def bids_subjects(
     return [
         Subject(
             name,
-            tuple(_recording(path, folder, participants.get(name, {})) for path in paths),
+            tuple(
+                _recordings(paths, folder, participants.get(name, {}), _sessions(Path(root), name))
+            ),
             participants.get(name, {}).get("group"),
             *(path and path.replace("{subject}", name) for path in (anatomy, trans)),
         )
@@ -72,7 +76,7 @@ def _index(text: str) -> str:
 def _files(folder: Path, datatype: str | None, *, only_epochs: bool) -> list[Path]:
     for kind in [datatype] if datatype else _RAW_ENDINGS:
         paths = [*folder.glob(f"sub-*/{kind}/sub-*"), *folder.glob(f"sub-*/ses-*/{kind}/sub-*")]
-        paths = [path for path in paths if _is_first_part_of_a_subject(path)]
+        paths = [path for path in paths if _is_first_part_of_a_subject(path, kind)]
         endings = tuple(f"_{kind}{ending}" for ending in _RAW_ENDINGS[kind])
         raw = [path for path in paths if path.name.lower().endswith(endings) and not only_epochs]
         epochs = [path for path in paths if re.search(r"_proc-clean_(.+_)?epo\.fif$", path.name)]
@@ -86,14 +90,16 @@ def _padded(digits: re.Match[str]) -> str:
     return digits[0].zfill(9)
 
 
-def _is_first_part_of_a_subject(path: Path) -> bool:
+def _is_first_part_of_a_subject(path: Path, datatype: str) -> bool:
     entities = _entities(path)
-    return (
-        entities.get("sub") not in (None, "emptyroom", "average")
-        and entities.get("task") != "noise"
-        and entities.get("acq") not in ("calibration", "crosstalk")
-        and entities.get("split", "1") == "1"
+    # Only MEG reserves these labels, for the empty room and for MaxFilter's files.
+    is_no_subject = datatype == "meg" and (
+        entities.get("sub") == "emptyroom"
+        or entities.get("task") == "noise"
+        or entities.get("acq") in ("calibration", "crosstalk")
     )
+    is_subject = entities.get("sub") not in (None, "average") and not is_no_subject
+    return is_subject and entities.get("split", "1") == "1"
 
 
 def _select(files: list[Path], key: str, entity: str, wanted: Sequence[str]) -> list[Path]:
@@ -129,11 +135,43 @@ def _participants(root: Path) -> dict[str, _Columns]:
     }
 
 
-def _recording(path: Path, root: Path, participant: _Columns) -> Recording:
+def _sessions(root: Path, subject: str) -> dict[str, _Columns]:
+    """Return each session's columns. The subject's own table overrides that of the dataset."""
+    sessions: dict[str, _Columns] = {}
+    for path in (root / "sessions.tsv", root / f"sub-{subject}" / f"sub-{subject}_sessions.tsv"):
+        if not path.is_file() or has_no_rows(path):
+            continue
+        table, seen = read_table(path, required=["session_id"]), set()
+        for name, row in zip(table.texts("session_id"), table.rows, strict=True):
+            label = name.removeprefix("ses-")
+            if (row.get("participant_id") or subject).removeprefix("sub-") != subject:
+                continue
+            if label in seen:
+                raise StudyError(f"{path} lists {name} twice for subject {subject}. Keep one row.")
+            seen.add(label)
+            columns = sessions.setdefault(label, {})
+            for key in row.keys() - {"session_id", "participant_id"}:
+                columns[key] = row[key] or columns.get(key)
+    return {label: dict(sorted(columns.items())) for label, columns in sessions.items()}
+
+
+def has_no_rows(path: Path) -> bool:
+    """Converters write tables that are empty, or a header alone."""
+    return path.is_file() and len(read_bytes(path, limit_mb=MAX_MB).strip().splitlines()) < 2
+
+
+def _recordings(
+    paths: list[Path], root: Path, participant: _Columns, sessions: dict[str, _Columns]
+) -> Iterator[Recording]:
+    for path in paths:
+        session = sessions.get(_entities(path).get("ses", ""), {})
+        filled = {key: value or participant.get(key) for key, value in session.items()}
+        yield _recording(path, root, participant | filled)
+
+
+def _recording(path: Path, root: Path, described: _Columns) -> Recording:
     entities = _entities(path)
-    columns = participant | {
-        name: entities[key] for key, name in _COLUMNS.items() if key in entities
-    }
+    columns = described | {name: entities[key] for key, name in _COLUMNS.items() if key in entities}
     if path.name.endswith("_epo.fif"):
         return Recording(str(path), columns)
     return Recording(
@@ -166,6 +204,28 @@ def electrode_files(recording: Recording) -> tuple[Path, Path] | None:
         if _entities(system).get("space") in (None, _entities(table).get("space"))
     ]
     return min(pairs, key=lambda pair: "space-CapTrak" not in pair[0].name, default=None)
+
+
+def kit_files(path: Path) -> tuple[list[Path], list[Path], list[Path]]:
+    """Return the files of marker coils, digitised coils and head shape that belong to a KIT run."""
+    entities = _entities(path)
+    if path.suffix.lower() not in (".con", ".sqd") or "sub" not in entities:
+        return [], [], []
+    markers, coils, shapes = [], [], []
+    for other in sorted(path.parent.glob("sub-*")):
+        described = _entities(other)
+        # mne-bids puts a marker file's run, and whether it came before or after, into `acq`.
+        label = described.pop("acq", "").casefold()
+        if run := re.match(r"run(\d+)", label):
+            described["run"] = _index(run[1])
+        if not described.items() <= entities.items():
+            continue
+        if other.stem.endswith("_markers"):
+            markers.append((len(described), other))
+        elif other.stem.endswith("_headshape"):
+            (coils if label == "elp" or other.suffix == ".elp" else shapes).append(other)
+    nearest = max((count for count, _ in markers), default=0)
+    return [other for count, other in markers if count == nearest], coils, shapes
 
 
 def _sidecar(path: Path, root: Path, ending: str) -> str | None:

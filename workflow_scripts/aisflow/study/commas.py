@@ -33,11 +33,11 @@ def list_items(value: Any, rule: Schema) -> list[Any] | Unclear:
     return Unclear(value, f"[{', '.join(parts)}] for two values", f"{decimal:g} for one")
 
 
-def unclear_thousands(text: str) -> Unclear | None:
-    """1,000 is not one, or at least need not be."""
-    if not re.fullmatch(r"[1-9]\d{0,2},000", text):
+def unclear_thousands(text: str, *, is_rate: bool = False) -> Unclear | None:
+    """1,200 need not be 1.2. Nor need 1.200, where a thousand is the more usual value."""
+    if not (parts := re.fullmatch(rf"(-?[1-9]\d{{0,2}})[,{'.' * is_rate}](\d{{3}})", text)):
         return None
-    return Unclear(text, text.replace(",", ""), text.removesuffix(",000"))
+    return Unclear(text, parts[1] + parts[2], f"{float(f'{parts[1]}.{parts[2]}'):g}")
 
 
 def _bracketed(items: list[Any]) -> list[Any] | Unclear:

@@ -67,7 +67,8 @@ def _coerce(value: Any, rule: Schema, folder: Path) -> Any:
         return _coerce_block({}, rule, folder)
     if kind == "boolean" and (truth := as_truth(text)) is not None:
         return truth
-    if kind == "number" and (unclear := unclear_thousands(text)):
+    is_rate = rule.get("format") == "rate"
+    if kind == "number" and (unclear := unclear_thousands(text, is_rate=is_rate)):
         return unclear
     number = as_number(text.replace("_", "")) if kind in ("number", "integer") else None
     if number is not None and math.isfinite(number):

@@ -7,6 +7,17 @@ from typing import Any
 from aisflow.errors import listing
 from aisflow.study.embedding import is_nonuniform, longest_lag
 
+MAX_TRIALS = 1_000_000
+"""Of one recording."""
+MAX_SOURCES = 50_000
+MAX_FILTER = 1_000_000
+"""The samples of a band-pass or a wavelet."""
+MAX_TAPER_VALUES = 100_000_000
+MAX_PERMUTATIONS = 1_000_000
+MAX_JOB_GB = 500
+RESAMPLING = (0.001, 10)
+"""The least and the largest ratio of the new rate to the recorded one."""
+
 
 def window_problem(subject: str, n_times: int, embedding: Mapping[str, Any]) -> str | None:
     needed = longest_lag(embedding) + 1

@@ -20,7 +20,7 @@ from aisflow.study.text import same_value
 from aisflow.study.yaml_file import read_yaml
 
 FILES_KEY = "_configfiles"
-"""Under which `aisflow run` names the config files, as Snakemake reads only UTF-8."""
+"""Under which `aisflow run` names the config files, so that Snakemake does not parse them."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,8 @@ class Study:
     """Each subject's group, and the variables that contrasts use."""
     typed: Config = field(default_factory=dict, kw_only=True, compare=False)
     """The config as it was given, without defaults."""
+    file: Path | None = field(default=None, kw_only=True, compare=False)
+    """The first config file."""
 
     @property
     def output(self) -> Path:
@@ -53,6 +55,15 @@ class Study:
             any(contrast.compares_subjects for contrast in contrasts)
             or "correlates" in self.config
             or self.config["embedding"]["across_subjects"]
+        )
+
+    @property
+    def compares_places(self) -> bool:
+        """Whether any result takes a source to be the same in all subjects."""
+        return (
+            bool(self.config["contrasts"])
+            or "from_sensors" in self.config.get("bands", {})
+            or any(block in self.config for block in ("regions", "induced", "decoding"))
         )
 
     def settings(self, *keys: str, without: Sequence[str] = ()) -> Config:
@@ -100,7 +111,8 @@ def read_study(
     subjects = {name: listed[name] for name in kept}
     variables = Variables(list(subjects.values()), config)
     participants, in_designs = checked_participants(config["contrasts"] if kept else {}, variables)
-    study = Study(config, subjects, participants, typed=typed)
+    first = Path(files[0]).absolute() if files else None
+    study = Study(config, subjects, participants, typed=typed, file=first)
     problems = [*_unknown_subjects(config, listed), *in_designs, *_study_problems(study)]
     if "simulate" not in config:
         problems += file_problems(study.subjects.values())

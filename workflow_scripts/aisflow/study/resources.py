@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from aisflow.study.costs import COSTS
+from aisflow.study.limits import MAX_JOB_GB
 from aisflow.study.plans import plans_of
 from aisflow.study.sizes import Size, guessed_size, stored_size, surveyed_size
 from aisflow.study.text import path_name
@@ -61,24 +62,43 @@ class JobResources:
                 if needed > self._config["slurm"].get(key, needed):
                     yield f"Jobs of `{rule}` may fail: they need a `slurm.{key}` of {needed:,.0f}."
 
+    def oversized(self) -> Iterator[str]:
+        """Refuse what no machine is expected to hold, whichever settings add up to it."""
+        rules = {rule: "" for rule in ("clean", "signals", "simulate") if self._runs(rule)}
+        for name, plan in plans_of(self._config).items():
+            rules |= {rule: f", or `{name}`" for rule in plan.COSTS if self._runs(rule)}
+        for rule, block in rules.items():
+            if (gigabytes := self.cost(rule, None, stored=False).memory_mb / 1000) > MAX_JOB_GB:
+                yield (
+                    f"A job of `{rule}` would need about {gigabytes:,.0f} GB of memory, beyond the "
+                    f"limit of {MAX_JOB_GB} GB. Check the units and sizes under `trials`, "
+                    f"`resample`, `source`{block}."
+                )
+                return
+
+    def _runs(self, rule: str) -> bool:
+        if rule == "spectral_change":
+            return "from_sensors" in self._config["bands"]
+        return rule != "simulate" or rule in self._config
+
     def learn(self, surveys: Mapping[str, Any]) -> None:
         """Prefer the recordings' headers to guesses, and to signals made with older settings."""
         for name, survey in surveys.items():
             subject = path_name(name)
             self._surveyed[subject] = surveyed_size(survey, self._guessed[subject], self._config)
 
-    def cost(self, rule: str, subject: str | None) -> Cost:
-        """A job without a subject is judged by the largest one."""
+    def cost(self, rule: str, subject: str | None, *, stored: bool = True) -> Cost:
+        """A job without a subject is judged by the largest one, and by any `stored` signals."""
         names = [subject] if subject else list(self._wiring.subjects)
-        sizes = {name: self._size(name, rule) for name in names}
+        sizes = {name: self._size(name, rule, stored=stored) for name in names}
         largest = max(names, key=lambda name: sizes[name].signal_values)
         subjects = len(self._wiring.subjects)
         shards = self._wiring.link_shards if rule == "transfer" else self._wiring.shards(largest)
         return self._models[rule](Workload(self._config, sizes[largest], subjects, shards))
 
-    def _size(self, subject: str, rule: str) -> Size:
+    def _size(self, subject: str, rule: str, *, stored: bool) -> Size:
         size = self._surveyed.get(subject) or self._guessed[subject]
-        if rule in ("simulate", "clean", "signals"):
+        if rule in ("simulate", "clean", "signals") or not stored:
             return size
         array = self._wiring.output / "signals" / subject / "signals.npy"
         return stored_size(array, size, self._config)

@@ -4,14 +4,11 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from aisflow.errors import StudyError, listing
-from aisflow.study.subjects import Recording, Subject
+from aisflow.study.subjects import RECORDING_FILES, SUBJECT_FILES, Recording, Subject
 from aisflow.study.tables import read_table
 from aisflow.study.text import resolve_path
 
 MAX_SUBJECTS = 10_000
-
-_RECORDING_FILES = ("file", "events", "channels", "head_position")
-_SUBJECT_FILES = ("anatomy", "trans")
 
 
 def sheet_subjects(path: str | Path) -> list[Subject]:
@@ -19,7 +16,7 @@ def sheet_subjects(path: str | Path) -> list[Subject]:
     table.texts("file")
     rows_of: dict[str, list[dict[str, str | None]]] = {}
     for name, row in zip(table.texts("subject"), table.rows, strict=True):
-        for column in (*_RECORDING_FILES, *_SUBJECT_FILES):
+        for column in (*RECORDING_FILES, *SUBJECT_FILES):
             if typed := row.get(column):
                 row[column] = str(resolve_path(typed, table.path.parent))
         rows_of.setdefault(name, []).append(row)
@@ -40,7 +37,7 @@ def _subject(name: str, rows: list[dict[str, str | None]], sheet: Path) -> Subje
             )
         return values[0] if values else None
 
-    not_trial_columns = {"subject", *_RECORDING_FILES, *_SUBJECT_FILES}
+    not_trial_columns = {"subject", *RECORDING_FILES, *SUBJECT_FILES}
     recordings = tuple(
         Recording(
             file=str(row["file"]),
@@ -72,9 +69,9 @@ def file_problems(subjects: Iterable[Subject]) -> list[str]:
     problems = []
     owners: dict[Path, str] = {}
     for subject in subjects:
-        paths = [getattr(subject, column) for column in _SUBJECT_FILES]
+        paths = [getattr(subject, column) for column in SUBJECT_FILES]
         for recording in subject.recordings:
-            paths += [getattr(recording, column) for column in _RECORDING_FILES]
+            paths += [getattr(recording, column) for column in RECORDING_FILES]
             real = Path(recording.file).resolve()
             if real in owners:
                 problems.append(

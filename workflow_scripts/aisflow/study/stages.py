@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from aisflow.study.bids import description_files, electrode_files
+from aisflow.study.bids import description_files, electrode_files, kit_files
 from aisflow.study.discovery import is_bti_data
-from aisflow.study.subjects import Recording
+from aisflow.study.subjects import Recording, Subject
 
 CLEAN_KEYS = (
     "seed",
@@ -34,6 +34,21 @@ _SAME_STEM = {
     ".data": (".head",),
     ".lay": (".dat",),
 }
+_OF_ANATOMY = (
+    *(f"bem/{name}.surf" for name in ("inner_skull", "outer_skull", "outer_skin")),
+    *("mri/transforms/talairach.xfm", "mri/orig.mgz", "mri/T1.mgz"),
+)
+
+
+def subject_files(subject: Subject) -> list[Path]:
+    """Return the files of all runs, as far as their names tell. A reader may find more."""
+    return [path for run in subject.recordings for path in (Path(run.file), *companion_files(run))]
+
+
+def anatomy_files(subject: Subject) -> list[Path]:
+    if not (subject.anatomy and subject.trans):
+        return []
+    return [*(Path(subject.anatomy, name) for name in _OF_ANATOMY), Path(subject.trans)]
 
 
 def companion_files(recording: Recording) -> list[Path]:
@@ -42,11 +57,15 @@ def companion_files(recording: Recording) -> list[Path]:
     tables = (recording.events, recording.channels, recording.head_position)
     found = [Path(table) for table in tables if table]
     if path.is_dir():
-        found += [inner for inner in path.iterdir() if not inner.name.startswith(".")]
+        found += path.rglob("[!.]*")
     elif path.is_file():
-        found += [path.with_suffix(end) for end in _SAME_STEM.get(path.suffix.lower(), ())]
+        endings = _SAME_STEM.get(path.suffix.lower(), ())
+        found += [
+            path.with_suffix(end) for ending in endings for end in {ending, ending.swapcase()}
+        ]
         found += _split_parts(path) + _named_in_header(path)
         found += [path.with_name(name) for name in ("config", "hs_file") if is_bti_data(path)]
+        found += [file for files in kit_files(path) for file in files]
     if recording.bids_root and path.parent.is_dir():
         found += [*description_files(recording), *(electrode_files(recording) or ())]
     return sorted({other for other in found if other != path and other.is_file()})

@@ -1,8 +1,12 @@
 """Subjects and their recordings, however they were listed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
+
+RECORDING_FILES = ("file", "events", "channels", "head_position")
+SUBJECT_FILES = ("anatomy", "trans")
 
 
 @dataclass(frozen=True)
@@ -36,3 +40,15 @@ class Subject:
         """Undo `dataclasses.asdict`, the form in which a subject reaches a job."""
         recordings = tuple(Recording(**recording) for recording in plain["recordings"])
         return cls(**{**plain, "recordings": recordings})
+
+    def without_folders(self) -> "Subject":
+        """Return the subject as it is wherever its files lie."""
+        recordings = tuple(
+            replace(run, bids_root=run.bids_root and "BIDS", **_names(run, RECORDING_FILES))
+            for run in self.recordings
+        )
+        return replace(self, recordings=recordings, **_names(self, SUBJECT_FILES))
+
+
+def _names(owner: object, fields: tuple[str, ...]) -> dict[str, Any]:
+    return {key: Path(path).name for key in fields if (path := getattr(owner, key))}

@@ -19,7 +19,7 @@ def submit_study(study: Study) -> None:
     """Keep the study as it is now, so that editing its files cannot mix settings in one run."""
     path = study.output / ".snakemake" / f"study-{uuid.uuid4().hex}.json"
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(json.dumps(asdict(study) | {"typed": None}), encoding="ascii")
+    path.write_text(json.dumps(asdict(study) | {"typed": None, "file": None}), encoding="ascii")
     os.environ[_VARIABLE] = str(path)
 
 

@@ -33,6 +33,8 @@ class Table:
     columns: list[str]
     rows: list[dict[str, str | None]]
     lines: list[int]
+    has_semicolons: bool = False
+    """Spreadsheets part cells by these where the comma marks decimals."""
 
     def texts(self, column: str) -> list[str]:
         """Return a column that must have a value in every row."""
@@ -79,6 +81,11 @@ class Table:
                 f"{self.path}: column '{column}' holds both '{commas[0]}' and '{others[0]}', so "
                 "the comma could mark decimals or thousands. Write every number like 1234.5."
             )
+        if may_group and not self.has_semicolons:
+            raise StudyError(
+                f"{self.path}: in column '{column}', the comma of '{commas[0]}' could mark "
+                "decimals or thousands. Write every number like 1234.5."
+            )
 
 
 def read_table(path: str | Path, *, required: Sequence[str], may_be_empty: bool = False) -> Table:
@@ -111,7 +118,7 @@ def read_table(path: str | Path, *, required: Sequence[str], may_be_empty: bool 
         )
     if is_book and len(found) > 1:
         raise StudyError(f"{path} has several sheets with these columns. Keep only one.")
-    table = _table(path, *found[0])
+    table = _table(path, *found[0], has_semicolons=not is_book and b";" in content)
     if not table.rows and not may_be_empty:
         raise StudyError(f"{path} has a header but no rows. Fill it in.")
     return table
@@ -125,13 +132,13 @@ def table_text(rows: Iterable[Mapping[str, object]], columns: Sequence[str]) -> 
     return text.getvalue()
 
 
-def _table(path: Path, names: list[str], lines: Iterator[Line]) -> Table:
+def _table(path: Path, names: list[str], lines: Iterator[Line], *, has_semicolons: bool) -> Table:
     columns = [name for name in names if name]
     if twice := [name for name, count in Counter(columns).items() if count > 1]:
         raise StudyError(f"{path} has the column '{twice[0]}' twice. Rename or delete one.")
     if len(names) > MAX_COLUMNS:
         raise StudyError(f"{path} has more than the limit of {MAX_COLUMNS:,} columns.")
-    table = Table(path, columns, [], [])
+    table = Table(path, columns, [], [], has_semicolons)
     for line, cells in lines:
         if _is_comment(cells) or (all(map(_is_name, cells, names)) and len(cells) == len(names)):
             continue

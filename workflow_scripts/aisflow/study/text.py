@@ -1,6 +1,5 @@
-"""Text as people save and type it: encodings, names, numbers and truth values."""
+"""Text as people save and type it: line ends, names, numbers and truth values."""
 
-import codecs
 import hashlib
 import os
 import re
@@ -9,13 +8,6 @@ from pathlib import Path
 
 from aisflow.errors import StudyError
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-]
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _TRUTH = {
@@ -36,31 +28,16 @@ def read_bytes(path: Path, *, limit_mb: int) -> bytes:
 
 
 def decode(content: bytes, path: Path) -> str:
-    """Decode Unicode by its mark or its shape, and anything else as Western Windows text."""
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    head = content[:200]
-    if not marked and head.count(0) > len(head) // 4:
-        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text and (encoding != "cp1252" or _looks_western(text)):
-            return re.sub(r"\r+\n|\r", "\n", text.translate(_INVISIBLE))
-    raise StudyError(
-        f"{path} is not UTF-8, UTF-16 or Western Windows text, and its encoding cannot be told. "
-        "Save it as UTF-8 (in Excel: 'CSV UTF-8')."
+    refusal = StudyError(
+        f"{path} is not UTF-8 text. Save it as UTF-8 (in Excel: 'CSV UTF-8'), or a table as .xlsx."
     )
-
-
-def _looks_western(text: str) -> bool:
-    """Other code pages, read as Western, give runs of accents or symbols inside words.
-
-    So does UTF-8 with a stray Western letter in it, where each accent turns into Ã and a symbol.
-    """
-    symbol = r"[\u00a1-\u00b3\u00b6-\u00bf\u02c6-\u02dc\u0192\u201a\u201e\u2020-\u2030]"
-    return not re.search(rf"[^\0-\x7f]{{4}}|[a-z]{symbol}+[a-z]|[ÂÃ]{symbol}", text)
+    try:
+        text = content.decode("utf-8-sig")
+    except UnicodeDecodeError as error:
+        raise refusal from error
+    if "\0" in text:
+        raise refusal
+    return re.sub(r"\r+\n|\r", "\n", text.translate(_INVISIBLE))
 
 
 def tidy(text: str) -> str:

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from aisflow.study.limits import MAX_FILTER, MAX_TAPER_VALUES
+
 Block = Mapping[str, Any]
 Span = Sequence[float]
 
@@ -53,6 +55,24 @@ class TrialFormat:
         nyquist = self.sfreq / 2
         if band[0] <= 0 or band[1] >= nyquist:
             yield f"`{key}` must lie above 0 and below {nyquist:g} Hz, half the sampling rate."
+
+    def check_wavelets(self, key: str, band: Span, cycles: float) -> Iterator[str]:
+        yield from self.check_band(key, band)
+        lowest = 5 * wavelet_reach(cycles, 1) * self.sfreq / MAX_FILTER
+        if 0 < band[0] < lowest:
+            yield (
+                f"`{key}` needs a wavelet beyond the limit of {MAX_FILTER:,} samples. Let it "
+                f"start above {lowest:.2g} Hz."
+            )
+
+    def check_tapers(self, key: str, width: float, window: Span | None = None) -> Iterator[str]:
+        """`width` is that of the band over which they smooth, in Hz."""
+        samples = self.samples_in(window)
+        if (count := width * samples / self.sfreq) * samples > MAX_TAPER_VALUES:
+            yield (
+                f"`{key}` needs {count:,.0f} tapers of {samples:,} samples, beyond the limit of "
+                f"{MAX_TAPER_VALUES:,} values. Narrow it, or take shorter trials."
+            )
 
     def check_window(self, key: str, window: Span, reach: float = 0) -> Iterator[str]:
         start, stop, span = window[0] - reach, window[1] + reach, self.span

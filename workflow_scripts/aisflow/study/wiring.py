@@ -10,10 +10,11 @@ from typing import Any
 from aisflow.errors import PROBLEM_MARK
 from aisflow.study.contrast import Contrast
 from aisflow.study.loading import Study
+from aisflow.study.paths import paths_in
 from aisflow.study.plans import ais, maps_of, transfer
 from aisflow.study.schema import WORKFLOW, schema
 from aisflow.study.sizes import ais_shards, guessed_size
-from aisflow.study.stages import companion_files
+from aisflow.study.stages import anatomy_files, subject_files
 from aisflow.study.text import path_name
 from aisflow.study.workload import Workload
 
@@ -25,7 +26,7 @@ class Wiring:
         self.study = study
         self.subjects = {path_name(name): subject for name, subject in study.subjects.items()}
         self.conditions = {path_name(name): name for name in study.conditions}
-        # Snakemake keeps its record of past settings by path, so relative ones survive a move.
+        # Relative, so that targets can be named as they lie below `output`.
         here = Path.cwd()
         inside = study.output.resolve().is_relative_to(here)
         self.output = study.output.resolve().relative_to(here) if inside else study.output
@@ -39,7 +40,7 @@ class Wiring:
             for described in chain(*self.maps.values())
             for folder, contrast in described.contrasts(study.config["contrasts"]).items()
         }
-        """By result folder, as plain values, which Snakemake can compare with an earlier run's."""
+        """By result folder, as plain values, which a stamp can hold."""
         self._shards: dict[str, int] = {}
 
     @property
@@ -95,27 +96,33 @@ class Wiring:
         endings = ("raw.fif", "events.tsv")
         return [self.output / "simulated" / f"{wildcards.subject}_{ending}" for ending in endings]
 
-    def recording_stamps(self, wildcards: Any) -> list[tuple[str, int, int]]:
+    def recording_files(self, wildcards: Any) -> list[str]:
         """Stand in for the recordings as inputs.
 
-        Snakemake would miss a change inside a folder or to an older copy, and would read braces
-        in a path as wildcards.
+        Snakemake would go by their dates, and would read braces in a path as wildcards.
         """
-        if "simulate" in self.study.config:
-            return []
-        recordings = self.subjects[wildcards.subject].recordings
-        files = {path for run in recordings for path in (Path(run.file), *companion_files(run))}
-        return stamps(*sorted(files), self.study.config.get("positions"))
+        config = self.study.config
+        read = [] if "simulate" in config else subject_files(self.subjects[wildcards.subject])
+        return [str(path) for path in (*read, config.get("positions")) if path]
 
-    def head_stamps(self, wildcards: Any) -> list[tuple[str, int, int]]:
+    def head_files(self, wildcards: Any) -> list[str]:
         if self.study.config["space"] != "source":
             return []
-        subject = self.subjects[wildcards.subject]
-        patterns = ("bem/*", "mri/transforms/*") if subject.anatomy else ()
-        anatomy = sorted(
-            path for pattern in patterns for path in Path(str(subject.anatomy)).glob(pattern)
-        )
-        return stamps(*anatomy, subject.trans, self.study.config["source"].get("grid"))
+        read = anatomy_files(self.subjects[wildcards.subject])
+        return [str(path) for path in (*read, self.study.config["source"].get("grid")) if path]
+
+    @property
+    def atlas_files(self) -> list[str]:
+        if not (atlas := self.study.config.get("atlas")):
+            return []
+        # A NIfTI image may be a pair of files, of which the config names either.
+        pair = (Path(atlas["volume"]).with_suffix(ending) for ending in (".hdr", ".img"))
+        return [*atlas.values(), *(str(path) for path in pair if path.is_file())]
+
+    @property
+    def for_jobs(self) -> dict[str, Any]:
+        """Where things lie now. No result depends on it."""
+        return {"folder": str(self.output), "paths": paths_in(self.study.config)}
 
     def participants(self, *contrasts: dict[str, Any]) -> dict[str, dict[str, Any]]:
         """Return only the variables that these contrasts use, so that no other reruns them."""
@@ -157,11 +164,6 @@ class Wiring:
             prefix = "" if regions["map"] == "ais" else f"{regions['map']}/"
             return f"{prefix}contrasts/{regions['contrast']}"
         return None
-
-
-def stamps(*paths: str | Path | None) -> list[tuple[str, int, int]]:
-    files = [Path(path) for path in paths if path and Path(path).is_file()]
-    return [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
 
 
 def logged_problems(logs: Path, since: float) -> list[str]:

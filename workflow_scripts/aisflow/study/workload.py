@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from math import ceil
 
 from aisflow.study.config import Config
+from aisflow.study.limits import MAX_PERMUTATIONS
 from aisflow.study.sizes import Size
 
 _SPARE_MB = 600
@@ -87,6 +88,10 @@ class Workload:
                 shards += 1
         return shards
 
+    def hertz(self, band: list[float]) -> float:
+        """Return how much of a band lies below half the sampling rate."""
+        return max(0, min(band[1], self.size.sfreq / 2) - band[0])
+
     def sensors_in(self, *windows: list[float]) -> float:
         return self.sensors * sum(stop - start for start, stop in windows) / self.seconds_per_trial
 
@@ -124,4 +129,6 @@ class Workload:
 
     def bonferroni_permutations(self, tests: int) -> float:
         statistics = self.config["statistics"]
-        return max(statistics["permutations"], 4 * tests / statistics["alpha"])
+        return max(
+            statistics["permutations"], min(4 * tests / statistics["alpha"], MAX_PERMUTATIONS)
+        )

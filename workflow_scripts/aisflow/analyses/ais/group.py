@@ -22,10 +22,14 @@ def gather_ais(
             "Check the recordings, the trial window and the `ais` settings."
         )
     keys = {"subject": sorted(set(shards["subject"])), "condition": conditions}
-    keys["source"] = list(sources["source"])
+    keys["source"] = list(sources["source"].unique())
     if "time" in shards:
         keys["time"] = sorted(set(shards["time"]))
     everything = pd.MultiIndex.from_product(list(keys.values()), names=list(keys))
+    if "subject" in sources:
+        recorded = pd.MultiIndex.from_frame(sources[["subject", "source"]])
+        others = [key for key in keys if key not in recorded.names]
+        everything = everything[everything.droplevel(others).isin(recorded)]
     table = with_columns(shards.set_index(list(keys)).reindex(everything).reset_index())
     table["status"] = table["status"].fillna("not recorded")
     warnings = [

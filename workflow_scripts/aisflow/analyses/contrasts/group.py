@@ -57,7 +57,8 @@ class ContrastTables:
 
 def neighbours_of(sources: pd.DataFrame, space: str, distance: float | None) -> NDArray[np.bool_]:
     positions = sources[XYZ].to_numpy(dtype=float)
-    if space == "sensor" and distance is None:
+    is_intracranial = "kind" in sources and sources["kind"].isin(["seeg", "ecog", "dbs"]).any()
+    if space == "sensor" and distance is None and not is_intracranial:
         return on_scalp(positions)
     return within_distance(positions, distance)
 

@@ -11,6 +11,7 @@ from aisflow.analyses.shared.tables import NO_CONTRAST, columns
 from aisflow.stats.permutation import permutations_needed
 from aisflow.store import annotate
 from aisflow.study.contrast import Contrast, Participants
+from aisflow.study.limits import MAX_PERMUTATIONS
 
 # With just the permutations needed, one unlucky draw would decide the test.
 _MARGIN = 4
@@ -19,7 +20,7 @@ _MARGIN = 4
 def enough_permutations(statistics: Mapping[str, Any], n_tests: int) -> int:
     """Raise the config's permutations until a Bonferroni threshold is well within reach."""
     needed = permutations_needed(statistics["alpha"] / max(n_tests, 1))
-    return max(statistics["permutations"], _MARGIN * needed)
+    return max(statistics["permutations"], min(_MARGIN * needed, MAX_PERMUTATIONS))
 
 
 def out_of_reach(what: str, least_p: float, n_tests: int, alpha: float) -> list[str]:

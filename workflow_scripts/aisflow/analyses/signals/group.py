@@ -6,20 +6,28 @@ import pandas as pd
 
 from aisflow.analyses.shared.anatomy import NEAR_MM
 from aisflow.errors import StudyError, listing
+from aisflow.recordings.places import subjects_mismatch
 from aisflow.signals import draw_trials
-from aisflow.store import PathLike, annotate, read_metadata, read_table, read_tables
+from aisflow.store import PathLike, annotate, read_metadata, read_table
 from aisflow.study.limits import shared_recordings, timing_problem
 
 
-def gather_sources(paths: Sequence[PathLike]) -> pd.DataFrame:
-    """Return every source that any subject has, at its median position."""
+def gather_sources(paths: Sequence[PathLike], *, compared: bool = True) -> pd.DataFrame:
+    """Return every source that any subject has, at its median position.
+
+    Where one name means several places, and none is `compared`, each subject's have their own rows.
+    """
     metadata = [read_metadata(path) for path in paths]
     timings = {stored["subject"]: (stored["sfreq"], stored["shape"][2]) for stored in metadata}
     if problem := timing_problem(timings):
         raise StudyError(problem)
-    by_source = read_tables(paths).groupby("source", sort=False)
+    tables = dict(zip(timings, map(read_table, paths), strict=True))
+    if (mismatch := subjects_mismatch(tables, metadata[0]["settings"])) and compared:
+        raise StudyError(mismatch)
+    stacked = pd.concat(tables, names=["subject"]).reset_index("subject")
+    by_source = stacked.groupby(["subject", "source"] if mismatch else "source", sort=False)
     table = by_source[["x", "y", "z"]].median()
-    if "kind" in by_source.obj:
+    if "kind" in stacked:
         table["kind"] = by_source["kind"].first()
     first = metadata[0]
     timing = {"sfreq": first["sfreq"], "tmin": first["tmin"], "n_times": first["shape"][2]}
@@ -70,7 +78,8 @@ def gather_trials(
     warnings = [*shared_recordings(fingerprints), *notes]
     if compared:
         warnings += ica_warnings(ica_samples)
-    return annotate(trials, units=metadata[0]["units"], warnings=warnings)
+    reference = next(filter(None, (stored.get("reference") for stored in metadata)), [])
+    return annotate(trials, units=metadata[0]["units"], warnings=warnings, reference=reference)
 
 
 def ica_warnings(samples: Mapping[str, int]) -> list[str]:

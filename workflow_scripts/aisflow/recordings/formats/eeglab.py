@@ -12,7 +12,9 @@ from pymatreader import read_mat
 
 from aisflow.recordings.event_tables import as_label, nearest_to_zero
 from aisflow.recordings.formats.standard import continuous, epoched, with_markers, with_warnings
-from aisflow.recordings.runs import Run, marker_table
+from aisflow.recordings.frames import landmarks_among
+from aisflow.recordings.positions import placed_points
+from aisflow.recordings.runs import Run, Samples, marker_table
 from aisflow.study.subjects import Recording
 from aisflow.study.text import column_name
 
@@ -24,12 +26,16 @@ def open_eeglab(recording: Recording) -> Run:
     path = Path(recording.file)
     sibling = path.with_suffix(".fdt")
     wanted = ["EEG", "event", "trials", "reject", "srate", "pnts", "chaninfo"]
-    wanted, skipped = ([*wanted, "data"], []) if sibling.is_file() else (wanted, ["data"])
+    # `data` is the samples themselves, or else the name of a file beside it.
+    has_name = any(other.suffix.lower() in (".fdt", ".dat") for other in path.parent.iterdir())
+    wanted, skipped = ([*wanted, "data"], []) if has_name else (wanted, ["data"])
     content = read_mat(path, variable_names=wanted, ignore_fields=skipped)
     dataset = content.get("EEG", content)
     named = dataset.get("data")
-    if not isinstance(named, str) or named == sibling.name:
+    if not isinstance(named, str):
         return _open(recording, dataset)
+    if named == sibling.name or not sibling.is_file():
+        return replace(_open(recording, dataset), files=(str(path.parent / named),))
     # EEGLAB reads the samples that share the dataset's name. MNE follows the name stored within,
     # which after renumbering is another subject's, and has no option to do otherwise.
     with patch("mne.io.eeglab.eeglab._check_eeglab_fname", return_value=str(sibling)):
@@ -48,7 +54,7 @@ def _open(recording: Recording, dataset: dict[str, Any]) -> Run:
         length = int(dataset.get("pnts", 0)) or run.lengths[0]
         step = run.lengths[0] if run.lengths[0] % length else length
         joints = np.arange(step, run.lengths[0], step) / run.sfreq
-        run = replace(run, markers=_events(fields, run.sfreq))
+        run = replace(run, markers=_events(fields, run.sfreq), landmarks=_landmarks(dataset, run))
         return with_markers(run, marker_table(joints, "boundary"))
     # Given events, MNE does not look for the epochs' own, and so copes with epochs that have none.
     numbers = np.column_stack([np.arange(count), np.zeros(count, int), np.ones(count, int)])
@@ -64,18 +70,43 @@ def _open(recording: Recording, dataset: dict[str, Any]) -> Run:
     table["event"] = table["event"].astype(object).fillna("unknown")
     marked = _marked_epochs(dataset, count)
     rejected = marker_table(np.zeros(len(marked)), "BAD_epoch", seconds).assign(segment=marked)
-    return with_markers(replace(run, epochs=table, markers=markers), rejected)
+    run = replace(run, epochs=table, markers=markers, landmarks=_landmarks(dataset, run))
+    return with_markers(run, rejected)
 
 
 def _nose_ahead(opened: Any, dataset: dict[str, Any]) -> Any:
     """EEGLAB turns the electrodes on loading if the nose is not along +X. MNE does not."""
-    described = dataset.get("chaninfo")
-    nose = str(described.get("nosedir")).upper() if isinstance(described, dict) else ""
-    if nose not in _QUARTER_TURNS or (montage := opened.get_montage()) is None:
+    turn = _turn(dataset)
+    if turn[0, 0] == 1 or (montage := opened.get_montage()) is None:
         return opened
-    turn = np.linalg.matrix_power([[0, -1, 0], [1, 0, 0], [0, 0, 1]], _QUARTER_TURNS[nose])
     points = {name: turn @ point for name, point in montage.get_positions()["ch_pos"].items()}
     return opened.set_montage(mne.channels.make_dig_montage(points, coord_frame="head"))
+
+
+def _turn(dataset: dict[str, Any]) -> Samples:
+    quarters = _QUARTER_TURNS.get(str(_described(dataset).get("nosedir")).upper(), 0)
+    return np.linalg.matrix_power([[0, -1, 0], [1, 0, 0], [0, 0, 1]], quarters)
+
+
+def _described(dataset: dict[str, Any]) -> dict[str, Any]:
+    described = dataset.get("chaninfo")
+    return described if isinstance(described, dict) else {}
+
+
+def _landmarks(dataset: dict[str, Any], run: Run) -> Samples | None:
+    """MNE reads them only under three long descriptions, and neither turns nor scales them."""
+    extra = _described(dataset).get("nodatchans")
+    electrodes = list(placed_points(run.info, run.info.ch_names).values())
+    if not isinstance(extra, dict) or not isinstance(extra.get("X"), list) or not electrodes:
+        return None
+    x, y, z = (np.array([_scalar(value) for value in extra[axis]], float) for axis in "XYZ")
+    points = np.column_stack([-y, x, z]) @ _turn(dataset).T
+    labels = (extra.get(key, ()) for key in ("description", "labels"))
+    named = {str(label): at for column in labels for label, at in zip(column, points, strict=False)}
+    if (marks := landmarks_among(named)) is None:
+        return None
+    sizes = [np.linalg.norm(places, axis=1).mean() for places in (electrodes, marks)]
+    return marks * 10 ** np.round(np.log10(sizes[0] / sizes[1]))
 
 
 def _events(fields: pd.DataFrame, sfreq: float) -> pd.DataFrame:

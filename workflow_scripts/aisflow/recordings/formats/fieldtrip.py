@@ -1,5 +1,6 @@
 """FieldTrip trial structures. MNE's reader needs the original recording and equal trials."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
@@ -13,6 +14,7 @@ from scipy.spatial.transform import Rotation
 
 from aisflow.errors import StudyError, listing
 from aisflow.recordings.event_tables import as_label
+from aisflow.recordings.frames import landmarks_among
 from aisflow.recordings.names import standard_name
 from aisflow.recordings.runs import Run, Samples
 from aisflow.study.subjects import Recording
@@ -24,6 +26,11 @@ _METRES = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001}
 _MEG_KINDS = {"meggrad": "mag", "megmag": "mag", "megaxial": "mag", "megplanar": "grad"}
 _KNOWN_HELMETS = {"ctf275": "ctf275", "ctf151": "ctf151", "neuromag306": "neuromag"}
 _NOSE_ALONG_X = ("ctf", "4d", "bti", "eeglab", "als")
+_UNBALANCED = "Lead fields for FieldTrip data leave out the components that were removed."
+_COMPENSATED = (
+    "It holds synthetic gradiometers without their reference sensors, so lead fields would be a "
+    "fifth off. Bring the CTF dataset itself."
+)
 
 
 def open_fieldtrip(recording: Recording, settings: Mapping[str, Any]) -> Run:
@@ -62,8 +69,9 @@ def open_fieldtrip(recording: Recording, settings: Mapping[str, Any]) -> Run:
     continuous = len(times) == 1 and (recording.events is not None or "trigger" in settings)
     lengths = np.array([len(time) for time in times])
     balance = struct["grad"].get("balance", {}) if "grad" in struct else {"current": "none"}
-    is_plain = isinstance(balance, dict) and str(balance.get("current")) == "none"
-    note = "Lead fields for FieldTrip data leave out synthetic gradiometers and removed components."
+    current = str(balance.get("current")) if isinstance(balance, dict) else ""
+    steps = f"{current} {balance.get('previous')}" if current and current != "none" else ""
+    is_compensated = re.search(r"G[123]BR", steps)
     return Run(
         recording,
         info,
@@ -71,7 +79,9 @@ def open_fieldtrip(recording: Recording, settings: Mapping[str, Any]) -> Run:
         lengths,
         zeros,
         epochs=None if continuous else table,
-        source_warnings=() if is_plain else (note,),
+        source_warnings=() if current == "none" else (_UNBALANCED,),
+        source_problems=(_COMPENSATED,) if is_compensated else (),
+        landmarks=_landmarks(struct.get("elec", {})),
     )
 
 
@@ -148,6 +158,15 @@ def _positions(sensors: _Struct) -> dict[str, Samples]:
     guess = min(_METRES.values(), key=lambda unit: abs(np.log(size * unit / 0.12)))
     points *= _METRES.get(str(sensors.get("unit")), guess)
     return _by_label(sensors, points)
+
+
+def _landmarks(elec: _Struct) -> Samples | None:
+    """They are electrodes without data, or a structure of their own in the same frame."""
+    marked = elec.get("fid") if isinstance(elec.get("fid"), dict) else {}
+    points = marked.get("pos", marked.get("pnt"))
+    if points is None or "unit" not in elec:
+        return landmarks_among(_positions(elec))
+    return landmarks_among(_positions(elec | {"label": marked["label"], "chanpos": points}))
 
 
 def _normals(grad: _Struct) -> dict[str, Samples]:

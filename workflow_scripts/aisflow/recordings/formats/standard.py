@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import mne
 import numpy as np
@@ -27,6 +28,7 @@ def continuous(recording: Recording, raw: mne.io.BaseRaw) -> Run:
         np.array([0]),
         markers=tidy_names(pd.concat([markers, extras], axis=1)),
         first_time=raw.first_time,
+        files=tuple(str(path) for path in raw.filenames if path and Path(path).is_file()),
     )
 
 

@@ -15,6 +15,8 @@ def problems(block: Block, trials: TrialFormat) -> Iterator[str]:
             yield from trials.check_baseline("bands.from_sensors", band)
             continue
         yield from trials.check_nyquist(f"bands.{name}", band[1])
+        if "correlates" in trials.typed:
+            yield from trials.check_tapers(f"bands.{name}", band[1] - band[0])
         if math.floor(band[1] * duration + 1e-9) < band[0] * duration - 1e-9:
             yield (
                 f"`bands.{name}` holds none of the trials' frequencies, which lie "

@@ -10,7 +10,7 @@ from aisflow.study.workload import Cost, Workload
 def problems(block: Block, trials: TrialFormat) -> Iterator[str]:
     for key in ("frequencies", "locking"):
         if key in block:
-            yield from trials.check_band(f"coupling.{key}", block[key])
+            yield from trials.check_wavelets(f"coupling.{key}", block[key], block["cycles"])
     yield from trials.check_window("coupling.window", block["window"])
     if block["order"] >= (samples := trials.samples_in(block["window"])):
         yield (

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from aisflow.study.config import Config
 from aisflow.study.costs import group_test
+from aisflow.study.limits import MAX_PERMUTATIONS
 from aisflow.study.loading import Study
 from aisflow.study.trial_format import Block, TrialFormat
 from aisflow.study.workload import Cost, Workload
@@ -14,7 +15,7 @@ def problems(block: Block, trials: TrialFormat) -> Iterator[str]:
     if block["features"] == ["ais"]:
         return
     for name, band in block["bands"].items():
-        yield from trials.check_band(f"decoding.bands.{name}", band)
+        yield from trials.check_wavelets(f"decoding.bands.{name}", band, block["cycles"])
     if "moving" not in block:
         return
     lengths = block["moving"]["lengths"]
@@ -41,7 +42,7 @@ def decoding_settings(study: Study) -> Config:
     if "permutations" in block:
         n_tests = len(study.subjects) * len(block["features"])
         needed = math.floor(n_tests / study.config["statistics"]["alpha"] + 1e-9)
-        block["permutations"] = max(block["permutations"], needed)
+        block["permutations"] = max(block["permutations"], min(needed, MAX_PERMUTATIONS))
     if "ais" in block["features"]:
         settings |= study.settings("ais", without=["ais.shards", "ais.threads", "ais.surrogates"])
     return settings
@@ -63,7 +64,7 @@ def _decoding_runs(work: Workload, permutations: float, *, share: float) -> Cost
     """`share` is that of the sources which the classifiers get."""
     size, settings, duration = work.size, work.config["decoding"], work.seconds_per_trial
     sets = [name for name in settings["features"] if name != "ais"]
-    per_source = len(settings["bands"]) * duration / settings["bin"]
+    per_source = len(settings["bands"]) * duration / max(settings["bin"], 1 / size.sfreq)
     values = size.trials * size.sources * per_source * sum(1 if s == "all" else 0.45 for s in sets)
     moving = settings.get("moving", {"lengths": []})
     unpermuted = 1.0

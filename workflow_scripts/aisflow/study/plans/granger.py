@@ -14,6 +14,8 @@ def problems(block: Block, trials: TrialFormat) -> Iterator[str]:
             f"`granger.smoothing` must be from {1 / duration:.3g} to below {nyquist:g} Hz "
             f"for trials of {duration:g} s."
         )
+    else:
+        yield from trials.check_tapers("granger.smoothing", 2 * block["smoothing"])
 
 
 def _subject(work: Workload) -> Cost:
@@ -23,7 +25,7 @@ def _subject(work: Workload) -> Cost:
 
 def _group(work: Workload) -> Cost:
     settings, tests = work.config["granger"], work.links * work.conditions
-    frequencies = (settings["frequencies"][1] - settings["frequencies"][0]) / settings["step"]
+    frequencies = work.hertz(settings["frequencies"]) / settings["step"]
     each = work.cluster_test_seconds(frequencies, work.bonferroni_permutations(tests))
     rows = work.subjects * tests * frequencies
     return Cost(2.3 + tests * each, 290 + 5e-4 * rows, 2e-5 * rows)

@@ -16,7 +16,7 @@ def maps(block: Block) -> Iterator[Map]:
 
 def problems(block: Block, trials: TrialFormat) -> Iterator[str]:
     lowest, burg = block["frequencies"][0], block["burg"]
-    yield from trials.check_band("induced.frequencies", block["frequencies"])
+    yield from trials.check_wavelets("induced.frequencies", block["frequencies"], block["cycles"])
     for key in ("window", "baseline"):
         if lowest:
             reach = wavelet_reach(block["cycles"], lowest)

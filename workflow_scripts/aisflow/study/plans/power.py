@@ -25,6 +25,7 @@ def problems(block: Block, trials: TrialFormat) -> Iterator[str]:
     for name, entry in block.items():
         key, (low, high) = f"power.{name}", entry["band"]
         yield from trials.check_nyquist(f"{key}.band", high)
+        yield from trials.check_tapers(f"{key}.band", high - low, entry.get("window"))
         seconds = trials.samples_in(entry.get("window")) / trials.sfreq
         if (high - low) * seconds < 1:
             yield (
