@@ -43,9 +43,11 @@ def test_the_faces_study_gives_what_was_planted_and_nothing_else(tmp_path):
     assert regions["mm"].max() < 10
     assert list(run.peaks("contrasts/face_vs_house").index) == list(regions.index)
 
-    # Sixteen trials show the link, but are too few for its control. The next test has 57.
-    assert run.pairs("transfer/links", "detected") == {faces.LINK}
-    assert run.pairs("granger/links", "significant") <= {faces.LINK}
+    # Sixteen trials put the link first, but are too few to establish it. The next test has 57.
+    first = run.links("transfer/links").nsmallest(2, "p")
+    assert list(zip(first["source"], first["target"], strict=True)) == [faces.LINK] * 2
+    assert run.pairs("transfer/links", "detected") <= {faces.LINK}
+    assert run.pairs("granger/links", "detected") == {faces.LINK}
     for measure in ("transfer", "granger"):
         assert run(f"{measure}/contrasts")["circular"].all()
         assert not run(f"{measure}/contrasts")["significant"].any()
@@ -63,7 +65,7 @@ def test_the_faces_study_gives_what_was_planted_and_nothing_else(tmp_path):
     rho = run("single_trial/correlations").groupby("band")["rho"].median()
     assert rho.idxmax() in ("alpha", "beta")
     [decoded] = run("decoding/group").itertuples()
-    assert decoded.accuracy > decoded.chance
+    assert decoded.accuracy > 0.9
     assert decoded.circular
     assert not decoded.significant
     assert set(run("map_correlation")["n_sources"]) == {len(run("sources"))}
