@@ -3,14 +3,18 @@ SHARE ?= 1
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv/bin/pytest
+COMPILED := h5py,llvmlite,matplotlib,numba,numpy,pandas,pillow,pyarrow,pydantic-core,scikit-learn,scipy
 
 .PHONY: setup demo test test-slow test-presets test-slurm lint site bench calibrate fingerprints docs pins
 
 setup: .venv/installed
 
 .venv/installed: pyproject.toml envs/requirements.txt envs/test.txt envs/formats.txt
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' || { \
+		echo "The pinned packages have wheels for Python 3.11 to 3.14, not for $$($(PYTHON) -V)." \
+		"Name another: make PYTHON=python3.13" >&2; exit 1; }
 	$(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet -r envs/requirements.txt -r envs/test.txt
+	.venv/bin/pip install --quiet --only-binary $(COMPILED) -r envs/requirements.txt -r envs/test.txt
 	.venv/bin/pip install --quiet --no-deps --editable .
 	.venv/bin/python -m compileall -q workflow_scripts/aisflow
 	touch $@

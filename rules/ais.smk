@@ -1,6 +1,8 @@
 # From signals to the table of AIS values.
 
-from aisflow.study.plans.ais import embedding_settings
+from aisflow.analyses.ais.plan import ais_shards
+from aisflow.analyses.ais.settings import AisSettings, Controlling, Estimating, Search, Sharing
+from aisflow.study.config.settings import Conditioned, Drawing, ExcludeSettings, Seeded
 
 
 rule embedding:
@@ -18,7 +20,9 @@ rule embedding:
         **resources("embedding"),
     params:
         method=2,
-        settings=embedding_settings(study),
+        settings=taken(
+            Search, Drawing, *([Estimating] if settings.of(Search).is_nonuniform else [])
+        ),
     script:
         "../workflow_scripts/ais/embedding.py"
 
@@ -38,7 +42,7 @@ rule shared_embedding:
         **resources("shared_embedding"),
     params:
         method=2,
-        settings={"embedding": {"across_subjects": True}},
+        settings=taken(Sharing(across_subjects=True)),
     script:
         "../workflow_scripts/ais/shared_embedding.py"
 
@@ -55,14 +59,14 @@ rule ais:
         LOGS / "ais/{subject}/{condition}/{shard}.log",
     conda:
         ENVIRONMENT
-    threads: study.config["ais"]["threads"]
+    threads: settings.of(AisSettings).threads
     resources:
         **resources("ais"),
     params:
         method=3,
         condition=wiring.condition,
-        share=wiring.share,
-        settings=study.settings("ais", "seed", without=["ais.shards", "ais.threads"]),
+        share=wiring.share(ais_shards),
+        settings=taken(Controlling, Seeded),
     script:
         "../workflow_scripts/ais/subject.py"
 
@@ -70,8 +74,7 @@ rule ais:
 rule gather_ais:
     """Put all shards into one table."""
     input:
-        # A function, so that the other jobs on a cluster need not list them all.
-        shards=lambda wildcards: wiring.all_shards(str(rules.ais.output.table)),
+        shards=wiring.all_shards(rules.ais.output.table, ais_shards),
         sources=SOURCES,
     output:
         table=AIS,
@@ -84,7 +87,7 @@ rule gather_ais:
         **resources("gather_ais"),
     params:
         method=2,
-        settings=study.settings("conditions", "exclude"),
+        settings=taken(Conditioned, ExcludeSettings),
     script:
         "../workflow_scripts/ais/group.py"
 
@@ -105,8 +108,8 @@ rule trials:
         **resources("trials"),
     params:
         method=1,
-        compared=study.shares_embedding,
-        settings=study.settings("seed", "exclude"),
+        compared=study.has_equal_subjects,
+        settings=taken(Seeded, ExcludeSettings),
     script:
         "../workflow_scripts/ais/trials.py"
 

@@ -1,5 +1,10 @@
 # AIS in sliding windows, in the shards of `ais`.
 
+from aisflow.analyses.ais.plan import ais_shards
+from aisflow.analyses.ais.settings import AisSettings, Estimating
+from aisflow.analyses.ais_over_time.settings import AisOverTimeSettings, Sliding
+from aisflow.study.config.settings import Conditioned, Seeded
+
 
 rule ais_over_time:
     """Estimate AIS in each window, for one share of a subject's sources in one condition."""
@@ -13,20 +18,14 @@ rule ais_over_time:
         LOGS / "ais_over_time/{subject}/{condition}/{shard}.log",
     conda:
         ENVIRONMENT
-    threads: study.config["ais"]["threads"]
+    threads: settings.of(AisSettings).threads
     resources:
         **resources("ais_over_time"),
     params:
         method=2,
         condition=wiring.condition,
-        share=wiring.share,
-        settings=study.settings(
-            "ais_over_time.length",
-            "ais_over_time.step",
-            "ais",
-            "seed",
-            without=["ais.shards", "ais.threads", "ais.surrogates"],
-        ),
+        share=wiring.share(ais_shards),
+        settings=taken(Sliding, Estimating, Seeded),
     script:
         "../workflow_scripts/ais_over_time/subject.py"
 
@@ -34,7 +33,7 @@ rule ais_over_time:
 rule gather_ais_over_time:
     """Put all shards into one table."""
     input:
-        shards=lambda wildcards: wiring.all_shards(str(rules.ais_over_time.output.table)),
+        shards=wiring.all_shards(rules.ais_over_time.output.table, ais_shards),
         sources=SOURCES,
     output:
         table=OUT / "ais_over_time/ais.parquet",
@@ -47,7 +46,7 @@ rule gather_ais_over_time:
         **resources("gather_ais_over_time"),
     params:
         method=1,
-        settings=study.settings("conditions", "ais_over_time"),
+        settings=taken(Conditioned, AisOverTimeSettings),
     script:
         "../workflow_scripts/ais_over_time/group.py"
 

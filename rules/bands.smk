@@ -1,6 +1,10 @@
 # The frequency bands that other analyses use.
 
-BANDS_FROM_SENSORS = "from_sensors" in study.config["bands"]
+from aisflow.analyses.bands.settings import BandSettings, FromSensors
+from aisflow.study.config.settings import Seeded
+from aisflow.study.design.settings import Level
+
+BANDS_FROM_SENSORS = settings.of(BandSettings).from_sensors is not None
 
 
 rule spectral_change:
@@ -19,7 +23,7 @@ rule spectral_change:
     params:
         method=2,
         subject=wiring.subject,
-        settings=study.settings("bands.from_sensors"),
+        settings=taken(FromSensors),
     script:
         "../workflow_scripts/bands/subject.py"
 
@@ -45,7 +49,7 @@ rule bands:
         **resources("bands"),
     params:
         method=1,
-        settings=study.settings("bands", "statistics.alpha", "seed"),
+        settings=taken(BandSettings, Level, Seeded),
     script:
         "../workflow_scripts/bands/group.py"
 

@@ -1,5 +1,8 @@
 # Hit rates and reaction times.
 
+from aisflow.analyses.behaviour.settings import BehaviourSettings
+from aisflow.study.design.settings import Level
+
 
 rule behaviour:
     """Compare hit rates and reaction times between conditions and stimuli."""
@@ -18,7 +21,7 @@ rule behaviour:
     params:
         method=1,
         conditions=study.conditions,
-        settings=study.settings("behaviour", "statistics.alpha"),
+        settings=taken(BehaviourSettings, Level),
     script:
         "../workflow_scripts/behaviour/group.py"
 

@@ -6,9 +6,9 @@ from itertools import chain
 from aisflow.errors import PROBLEM_MARK, StudyError
 from aisflow.launch import advise_on_graph, open_study, prepare_run, watch_results
 from aisflow.snakemake_internals import is_module
-from aisflow.study.resources import JobResources
-from aisflow.study.schema import WORKFLOW
-from aisflow.study.wiring import Wiring, logged_problems
+from aisflow.study import WORKFLOW
+from aisflow.study.scheduling.resources import JobResources
+from aisflow.study.scheduling.wiring import Wiring, logged_problems
 
 STARTED = time.time()
 
@@ -23,6 +23,7 @@ if not is_module(workflow):
     workdir: study.output
 
 
+settings, taken = study.settings, study.settings.taken
 wiring = Wiring(study)
 advise_on_graph(wiring)
 watch_results(workflow, wiring)
@@ -33,9 +34,8 @@ OUT = wiring.output
 WORK = OUT / "work"
 LOGS = OUT / "logs"
 ENVIRONMENT = str(WORKFLOW / "envs/aisflow.yaml")
-PARTICIPANTS = wiring.participants(*study.config["contrasts"].values())
-FAMILY_STATISTICS = ["statistics.alpha", "statistics.permutations", "statistics.variance"]
-IN_SOURCE_SPACE = study.config["space"] == "source"
+PARTICIPANTS = wiring.participants(*settings.contrasts.values())
+IN_SOURCE_SPACE = settings.space == "source"
 TARGETS = []
 
 # The files that pass between rule files, which therefore need not know of each other.
@@ -51,15 +51,15 @@ SIGNALS = {
 }
 FILTERS = OUT / "signals/{subject}/filters.npz"
 BEFORE_EVENT = WORK / "before_event/{subject}/signals.npy"
-SHARED_COUNTS = WORK / "counts.parquet" if study.shares_embedding else []
+SHARED_COUNTS = WORK / "counts.parquet" if study.has_equal_subjects else []
 EMBEDDING = WORK / (
-    "embedding.parquet" if study.shares_embedding else "embedding/{subject}.parquet"
+    "embedding.parquet" if study.has_equal_subjects else "embedding/{subject}.parquet"
 )
 SOURCES = OUT / "sources.parquet"
 TRIALS = OUT / "trials.parquet"
 AIS = OUT / "ais.parquet"
 REGIONS = OUT / "regions.parquet"
-BANDS = OUT / "bands/bands.parquet" if "bands" in study.config else []
+BANDS = OUT / "bands/bands.parquet" if "bands" in wiring.maps else []
 
 
 def all_results(wildcards=None):

@@ -1,5 +1,8 @@
 # Contrasts of every map that an analysis describes.
 
+from aisflow.study.config.settings import Seeded, Spaced
+from aisflow.study.design.settings import StatisticsSettings
+
 import re
 
 
@@ -12,9 +15,7 @@ rule contrast:
     input:
         table=lambda wildcards: wiring.map_table(wildcards.folder),
         sources=SOURCES,
-        regions=lambda wildcards: (
-            REGIONS if "within" in wiring.contrasts[wildcards.folder]["contrast"] else []
-        ),
+        regions=lambda wildcards: REGIONS if wiring.contrast(wildcards.folder).entry.within else [],
     output:
         sources=OUT / "{folder}/sources.parquet",
         clusters=OUT / "{folder}/clusters.parquet",
@@ -29,8 +30,8 @@ rule contrast:
     params:
         method=3,
         reading=lambda wildcards: wiring.contrasts[wildcards.folder],
-        inverse=study.config.get("source", {}).get("method"),
-        settings=study.settings("space", "statistics", "seed"),
+        inverse=settings.source.method if IN_SOURCE_SPACE else None,
+        settings=taken(Spaced, StatisticsSettings, Seeded),
     script:
         "../workflow_scripts/contrasts/group.py"
 

@@ -1,5 +1,9 @@
 # How AIS goes with linear measures over subjects.
 
+from aisflow.analyses.correlates.settings import CorrelateSettings
+from aisflow.study.config.settings import Seeded
+from aisflow.study.design.settings import Tests
+
 
 rule linear_measures:
     """Measure the band power and the autocorrelation decay time of a subject's regions."""
@@ -19,7 +23,7 @@ rule linear_measures:
         **resources("linear_measures"),
     params:
         method=1,
-        settings=study.settings("correlates", "seed"),
+        settings=taken(CorrelateSettings, Seeded),
     script:
         "../workflow_scripts/correlates/subject.py"
 
@@ -42,7 +46,7 @@ rule correlates:
         **resources("correlates"),
     params:
         method=3,
-        settings=study.settings("statistics.alpha", "statistics.permutations", "seed"),
+        settings=taken(Tests, Seeded),
     script:
         "../workflow_scripts/correlates/group.py"
 

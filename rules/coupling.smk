@@ -1,7 +1,11 @@
 # Phase locking and partial directed coherence between the regions.
 
+from aisflow.analyses.coupling.settings import Coupling, CouplingSettings
+from aisflow.analyses.induced.settings import InducedSettings
+from aisflow.study.config.settings import Seeded, Spaced, Testing
+
 COUPLED = ["subjects", "spectra", "models"]
-LOCKS_AT_PEAK = "induced" in study.config and "locking" not in study.config["coupling"]
+LOCKS_AT_PEAK = settings.has(InducedSettings) and not settings.of(Coupling).locking
 
 
 rule coupling:
@@ -22,7 +26,7 @@ rule coupling:
         **resources("coupling"),
     params:
         method=2,
-        settings=study.settings("coupling", "seed", without=["coupling.thresholds"]),
+        settings=taken(Coupling, Seeded),
     script:
         "../workflow_scripts/coupling/subject.py"
 
@@ -45,9 +49,7 @@ rule coupling_tests:
     params:
         method=3,
         participants=PARTICIPANTS,
-        settings=study.settings(
-            "coupling.thresholds", "space", "contrasts", *FAMILY_STATISTICS, "seed"
-        ),
+        settings=taken(CouplingSettings, Spaced, Testing),
     script:
         "../workflow_scripts/coupling/group.py"
 

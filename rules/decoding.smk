@@ -1,11 +1,16 @@
 # Decoding the condition from single trials.
 
-from aisflow.study.plans.decoding import decoding_settings, may_span_event
+from aisflow.analyses.ais.settings import Estimating
+from aisflow.analyses.decoding.plan import may_span_event, with_enough_permutations
+from aisflow.analyses.decoding.settings import DecodingSettings
+from aisflow.analyses.regions.settings import RegionSettings
+from aisflow.study.config.settings import Seeded
+from aisflow.study.design.settings import Tests
 
-DECODING = study.config["decoding"]
+DECODING = settings.of(DecodingSettings)
 DECODED = ["subjects", "thresholds", "use", "sources", "windows"]
-FROM_AIS = "ais" in DECODING["features"]
-EARLY_SIGNALS = BEFORE_EVENT if may_span_event(study.config) else []
+FROM_AIS = "ais" in DECODING.features
+EARLY_SIGNALS = BEFORE_EVENT if may_span_event(settings) else []
 
 
 rule decoding:
@@ -14,7 +19,7 @@ rule decoding:
         **SIGNALS,
         before_event=EARLY_SIGNALS,
         embedding=EMBEDDING if FROM_AIS else [],
-        regions=REGIONS if FROM_AIS and "regions" in study.config else [],
+        regions=REGIONS if FROM_AIS and settings.has(RegionSettings) else [],
     output:
         **{name: WORK / "decoding/{subject}" / f"{name}.parquet" for name in DECODED},
     log:
@@ -26,7 +31,11 @@ rule decoding:
         **resources("decoding"),
     params:
         method=2,
-        settings=decoding_settings(study),
+        settings=taken(
+            with_enough_permutations(settings, len(SUBJECTS)),
+            Seeded,
+            *([Estimating] if FROM_AIS else []),
+        ),
     script:
         "../workflow_scripts/decoding/subject.py"
 
@@ -48,12 +57,12 @@ rule decoding_common:
         **resources("decoding_common"),
     params:
         method=2,
-        settings=study.settings("decoding", "seed", without=["decoding.permutations"]),
+        settings=taken(DECODING.model_copy(update={"permutations": None}), Seeded),
     script:
         "../workflow_scripts/decoding/common.py"
 
 
-DECODERS = [rules.decoding, rules.decoding_common] if "common" in DECODING else [rules.decoding]
+DECODERS = [rules.decoding, rules.decoding_common] if DECODING.common else [rules.decoding]
 
 
 rule decoding_tests:
@@ -75,7 +84,7 @@ rule decoding_tests:
         **resources("decoding_tests"),
     params:
         method=2,
-        settings=study.settings("decoding", "statistics.alpha", "statistics.permutations", "seed"),
+        settings=taken(DecodingSettings, Tests, Seeded),
     script:
         "../workflow_scripts/decoding/group.py"
 

@@ -1,6 +1,9 @@
 # Granger causality between the regions.
 
-AFTER_TRANSFER = "after_transfer" in study.config["granger"]
+from aisflow.analyses.granger.settings import GrangerSettings, Spectra
+from aisflow.study.config.settings import Seeded, Testing
+
+AFTER_TRANSFER = settings.of(GrangerSettings).after_transfer is not None
 
 
 rule granger:
@@ -20,7 +23,7 @@ rule granger:
         **resources("granger"),
     params:
         method=3,
-        settings=study.settings("granger", "seed", without=["granger.after_transfer"]),
+        settings=taken(Spectra, Seeded),
     script:
         "../workflow_scripts/granger/subject.py"
 
@@ -45,13 +48,7 @@ rule granger_tests:
     params:
         method=4,
         participants=PARTICIPANTS,
-        settings=study.settings(
-            "granger",
-            "contrasts",
-            *FAMILY_STATISTICS,
-            "statistics.cluster_p",
-            "seed",
-        ),
+        settings=taken(GrangerSettings, Testing),
     script:
         "../workflow_scripts/granger/group.py"
 

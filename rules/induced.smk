@@ -1,5 +1,8 @@
 # Induced power at the sensors, and its map.
 
+from aisflow.analyses.induced.settings import InducedSettings
+from aisflow.study.config.settings import Drawing, Testing
+
 INDUCED = ["spectra", "subjects", "orders", "map", "sensors"]
 
 
@@ -22,7 +25,7 @@ rule induced:
     params:
         method=4,
         subject=wiring.subject,
-        settings=study.settings("induced", "conditions", "trials.equalise", "seed"),
+        settings=taken(InducedSettings, Drawing),
     script:
         "../workflow_scripts/induced/subject.py"
 
@@ -43,7 +46,7 @@ rule induced_tests:
     params:
         method=3,
         participants=PARTICIPANTS,
-        settings=study.settings("contrasts", *FAMILY_STATISTICS, "seed"),
+        settings=taken(Testing),
     script:
         "../workflow_scripts/induced/group.py"
 

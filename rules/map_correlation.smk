@@ -1,6 +1,12 @@
 # How AIS goes with power over sources.
 
-CORRELATED_POWER = study.config["map_correlation"].get("power") or list(study.config["power"])
+from aisflow.analyses.map_correlation.settings import MapCorrelationSettings
+from aisflow.analyses.power.settings import PowerSettings
+from aisflow.study.config.settings import Testing
+
+CORRELATED_POWER = settings.of(MapCorrelationSettings).power or list(
+    settings.of(PowerSettings).named
+)
 
 
 rule map_correlation:
@@ -20,9 +26,7 @@ rule map_correlation:
     params:
         method=3,
         names=CORRELATED_POWER,
-        settings=study.settings(
-            "map_correlation", "contrasts", "statistics.alpha", "statistics.permutations", "seed"
-        ),
+        settings=taken(MapCorrelationSettings, Testing),
     script:
         "../workflow_scripts/map_correlation/group.py"
 

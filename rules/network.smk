@@ -1,6 +1,11 @@
 # Links between the regions, by multivariate transfer entropy.
 
-TARGET_SHARDS = study.config["network"]["shards"]
+from aisflow.analyses.ais.settings import Neighbours
+from aisflow.analyses.network.settings import NetworkSettings, Selecting, Shuffling
+from aisflow.study.config.settings import Seeded, Testing
+from aisflow.study.design.settings import Level
+
+TARGET_SHARDS = settings.of(NetworkSettings).shards
 
 
 rule network_selection:
@@ -20,10 +25,8 @@ rule network_selection:
         **resources("network_selection"),
     params:
         method=2,
-        share=lambda wildcards: {"shard": int(wildcards.shard), "shards": TARGET_SHARDS},
-        settings=study.settings(
-            "network", "ais.k", "ais.theiler", "ais.noise", "seed", without=["network.shards"]
-        ),
+        share=wiring.share(lambda _: TARGET_SHARDS),
+        settings=taken(Selecting, Neighbours, Seeded),
     script:
         "../workflow_scripts/network/selection.py"
 
@@ -47,7 +50,7 @@ rule network_variables:
         **resources("network_variables"),
     params:
         method=2,
-        settings=study.settings("network.surrogates", "statistics.alpha"),
+        settings=taken(Shuffling, Level),
     script:
         "../workflow_scripts/network/variables.py"
 
@@ -70,9 +73,7 @@ rule network:
         **resources("network"),
     params:
         method=2,
-        settings=study.settings(
-            "network.estimator", "network.surrogates", "ais.k", "ais.theiler", "ais.noise", "seed"
-        ),
+        settings=taken(Selecting, Neighbours, Seeded),
     script:
         "../workflow_scripts/network/subject.py"
 
@@ -97,7 +98,7 @@ rule network_tests:
     params:
         method=2,
         participants=PARTICIPANTS,
-        settings=study.settings("contrasts", *FAMILY_STATISTICS, "seed"),
+        settings=taken(Testing),
     script:
         "../workflow_scripts/network/group.py"
 

@@ -1,6 +1,9 @@
 # DICS source power, and the task-against-baseline localiser.
 
-POWER = study.config["power"]
+from aisflow.analyses.power.settings import PowerSettings
+from aisflow.study.config.settings import Drawing
+
+POWER = settings.of(PowerSettings)
 
 
 wildcard_constraints:
@@ -24,7 +27,7 @@ rule power_trials:
         method=1,
         subject=wiring.subject,
         name=lambda wildcards: wildcards.power,
-        settings=lambda wildcards: study.settings(f"power.{wildcards.power}"),
+        settings=lambda wildcards: taken(POWER.only(wildcards.power)),
     script:
         "../workflow_scripts/power/trials.py"
 
@@ -44,7 +47,7 @@ rule power_counts:
         **resources("power_counts"),
     params:
         method=1,
-        settings=study.settings("conditions", "trials.equalise"),
+        settings=taken(Drawing),
     script:
         "../workflow_scripts/shared/trial_counts.py"
 
@@ -56,7 +59,7 @@ rule power:
         # A window of its own loses other trials than the study's window does.
         counts=lambda wildcards: (
             str(rules.power_counts.output.table).format(power=wildcards.power)
-            if study.shares_embedding and POWER[wildcards.power].keys() & {"window", "baseline"}
+            if study.has_equal_subjects and POWER.named[wildcards.power].has_own_window
             else SHARED_COUNTS
         ),
         filters=FILTERS,
@@ -74,9 +77,7 @@ rule power:
         method=3,
         subject=wiring.subject,
         name=lambda wildcards: wildcards.power,
-        settings=lambda wildcards: study.settings(
-            f"power.{wildcards.power}", "trials.equalise", "conditions", "seed"
-        ),
+        settings=lambda wildcards: taken(POWER.only(wildcards.power), Drawing),
     script:
         "../workflow_scripts/power/subject.py"
 
@@ -119,4 +120,4 @@ rule pool_power:
         "../workflow_scripts/power/localiser.py"
 
 
-TARGETS += expand(rules.gather_power.output.table, power=POWER)
+TARGETS += expand(rules.gather_power.output.table, power=POWER.named)

@@ -1,5 +1,8 @@
 # How reaction times go with AIS.
 
+from aisflow.analyses.reaction_time.settings import ReactionTimeSettings
+from aisflow.study.config.settings import Testing
+
 
 rule reaction_time:
     """Correlate the regions' differences in AIS with those in reaction time."""
@@ -19,7 +22,7 @@ rule reaction_time:
         **resources("reaction_time"),
     params:
         method=3,
-        settings=study.settings("reaction_time", "contrasts", "statistics.alpha", "seed"),
+        settings=taken(ReactionTimeSettings, Testing),
     script:
         "../workflow_scripts/reaction_time/group.py"
 

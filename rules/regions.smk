@@ -1,6 +1,11 @@
 # The places that later analyses look at.
 
-REGIONS_FROM = wiring.regions_folder
+from aisflow.analyses.regions.plan import peaks_folder
+from aisflow.analyses.regions.settings import RegionSettings
+from aisflow.study.config.settings import Spaced
+from aisflow.study.design.settings import Locating
+
+REGIONS_FROM = peaks_folder(settings.of(RegionSettings))
 
 
 rule regions:
@@ -22,14 +27,8 @@ rule regions:
         method=3,
         subjects=lambda wildcards: list(study.subjects),
         reading=wiring.contrasts.get(REGIONS_FROM),
-        inverse=study.config.get("source", {}).get("method"),
-        settings=study.settings(
-            "regions",
-            "space",
-            "statistics.neighbours",
-            "statistics.variance",
-            "statistics.variance_smoothing",
-        ),
+        inverse=settings.source.method if IN_SOURCE_SPACE else None,
+        settings=taken(RegionSettings, Spaced, Locating),
     script:
         "../workflow_scripts/regions/group.py"
 

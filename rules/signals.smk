@@ -1,6 +1,7 @@
 # From recordings to each subject's signals.
 
-from aisflow.study.stages import CLEAN_KEYS, SIGNAL_KEYS
+from aisflow.study.config.settings import Drawing, Filtering, Naming, Reading
+from aisflow.study.config.sources import SourceSettings
 
 
 rule clean:
@@ -22,7 +23,7 @@ rule clean:
         subject=wiring.subject,
         files=wiring.recording_files,
         excluded=wiring.excluded,
-        settings=study.settings(*CLEAN_KEYS, without=["trials.equalise", "trials.evoked"]),
+        settings=taken(Reading),
     script:
         "../workflow_scripts/signals/clean.py"
 
@@ -42,7 +43,7 @@ rule shared_counts:
         **resources("shared_counts"),
     params:
         method=1,
-        settings=study.settings("conditions", "trials.equalise"),
+        settings=taken(Drawing),
     script:
         "../workflow_scripts/shared/trial_counts.py"
 
@@ -70,7 +71,7 @@ rule signals:
         method=4,
         subject=wiring.subject,
         files=wiring.head_files,
-        settings=study.settings(*SIGNAL_KEYS, "space", *(["source"] if IN_SOURCE_SPACE else [])),
+        settings=taken(Filtering, *([SourceSettings] if IN_SOURCE_SPACE else [])),
     script:
         "../workflow_scripts/signals/subject.py"
 
@@ -116,7 +117,7 @@ rule sources:
         method=4,
         files=lambda wildcards: wiring.atlas_files,
         compared=study.compares_places,
-        settings=study.settings("space", "atlas"),
+        settings=taken(Naming),
     script:
         "../workflow_scripts/signals/group.py"
 

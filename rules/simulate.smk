@@ -1,5 +1,8 @@
 # Simulated recordings, which stand in for those of a sheet.
 
+from aisflow.study.config.settings import Seeded
+from aisflow.study.config.sources import Conductor, Simulating
+
 
 rule simulate:
     """Write one subject's recording, events and planted truth."""
@@ -17,8 +20,6 @@ rule simulate:
     params:
         method=2,
         name=lambda wildcards: wildcards.subject,
-        settings=study.settings(
-            "simulate", "seed", "source.conductor", without=["simulate.subjects"]
-        ),
+        settings=taken(Simulating, Conductor, Seeded),
     script:
         "../workflow_scripts/simulate/subject.py"

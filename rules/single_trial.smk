@@ -1,5 +1,10 @@
 # How AIS goes with band power over trials.
 
+from aisflow.analyses.ais.settings import Estimating
+from aisflow.analyses.single_trial.settings import SingleTrialSettings
+from aisflow.study.config.settings import Seeded
+from aisflow.study.design.settings import Tests
+
 
 rule single_trial:
     """Measure AIS and band power in each trial of a subject's regions."""
@@ -20,9 +25,7 @@ rule single_trial:
         **resources("single_trial"),
     params:
         method=2,
-        settings=study.settings(
-            "single_trial", "ais", "seed", without=["ais.shards", "ais.threads", "ais.surrogates"]
-        ),
+        settings=taken(SingleTrialSettings, Estimating, Seeded),
     script:
         "../workflow_scripts/single_trial/subject.py"
 
@@ -47,9 +50,7 @@ rule single_trial_tests:
         **resources("single_trial_tests"),
     params:
         method=2,
-        settings=study.settings(
-            "single_trial", "statistics.alpha", "statistics.permutations", "seed"
-        ),
+        settings=taken(SingleTrialSettings, Tests, Seeded),
     script:
         "../workflow_scripts/single_trial/group.py"
 

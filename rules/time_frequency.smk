@@ -1,5 +1,7 @@
 # Power over time and frequency at the sensors.
 
+from aisflow.analyses.time_frequency.settings import TimeFrequencySettings
+
 
 rule time_frequency:
     """Estimate a subject's power over time and frequency at the sensors."""
@@ -17,7 +19,7 @@ rule time_frequency:
     params:
         method=2,
         subject=wiring.subject,
-        settings=study.settings("time_frequency"),
+        settings=taken(TimeFrequencySettings),
     script:
         "../workflow_scripts/time_frequency/subject.py"
 

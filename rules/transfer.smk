@@ -1,7 +1,9 @@
 # Transfer entropy between the regions.
 
-# The regions are not known before the run, so a shard takes its share of whatever links there are.
-LINK_SHARDS = wiring.link_shards
+from aisflow.analyses.ais.settings import Neighbours
+from aisflow.analyses.transfer.plan import link_shards
+from aisflow.analyses.transfer.settings import Scanning
+from aisflow.study.config.settings import Seeded, Testing
 
 
 rule transfer:
@@ -22,10 +24,8 @@ rule transfer:
         **resources("transfer"),
     params:
         method=3,
-        share=lambda wildcards: {"shard": int(wildcards.shard), "shards": LINK_SHARDS},
-        settings=study.settings(
-            "transfer", "ais.k", "ais.theiler", "ais.noise", "seed", without=["transfer.shards"]
-        ),
+        share=wiring.share(link_shards),
+        settings=taken(Scanning, Neighbours, Seeded),
     script:
         "../workflow_scripts/transfer/subject.py"
 
@@ -33,8 +33,8 @@ rule transfer:
 rule transfer_tests:
     """Test each link against its controls, and in each contrast."""
     input:
-        subjects=expand(rules.transfer.output.subjects, subject=SUBJECTS, shard=range(LINK_SHARDS)),
-        scan=expand(rules.transfer.output.scan, subject=SUBJECTS, shard=range(LINK_SHARDS)),
+        subjects=wiring.all_shards(rules.transfer.output.subjects, link_shards),
+        scan=wiring.all_shards(rules.transfer.output.scan, link_shards),
         regions=REGIONS,
     output:
         subjects=OUT / "transfer/subjects.parquet",
@@ -51,7 +51,7 @@ rule transfer_tests:
     params:
         method=4,
         participants=PARTICIPANTS,
-        settings=study.settings("contrasts", *FAMILY_STATISTICS, "seed"),
+        settings=taken(Testing),
     script:
         "../workflow_scripts/transfer/group.py"
 

@@ -8,10 +8,10 @@ import aisflow
 PACKAGE = Path(aisflow.__file__).parent
 FLOORS = [
     {"errors", "seeds", "geometry", "__version__"},
-    {"neighbours"},
+    {"neighbours", "mne_internals"},
     {"measures", "stats", "study", "store"},
-    {"analyses", "recordings", "sources", "signals"},
-    {"cli", "report", "simulate", "preflight", "jobs", "fork_server", "snakemake_internals"}
+    {"analyses", "recordings", "sources", "signals", "anatomy", "report"},
+    {"cli", "simulate", "preflight", "jobs", "fork_server", "snakemake_internals"}
     | {"stamps", "permit", "output_folder", "out_of_memory"}
     | {"slurm_internals", "launch", "__init__", "__main__"},
 ]
@@ -45,8 +45,14 @@ def test_imports_run_downward():
                     assert used not in ("study", "store"), f"{path} knows of files"
 
 
+def test_the_report_and_the_study_know_no_analysis_by_name():
+    for path in [*PACKAGE.glob("report/**/*.py"), *PACKAGE.glob("study/**/*.py")]:
+        assert not [name for name in imports(path) if name.startswith("aisflow.analyses")], path
+
+
 def test_parsing_the_workflow_imports_nothing_heavy():
-    files = (path.relative_to(PACKAGE.parent) for path in PACKAGE.glob("study/**/[a-z]*.py"))
+    light = ("study/**/[a-z]*.py", "analyses/*/settings.py", "analyses/*/plan.py")
+    files = (path.relative_to(PACKAGE.parent) for each in light for path in PACKAGE.glob(each))
     modules = [".".join(path.with_suffix("").parts) for path in files]
     heavy = {"numpy", "pandas", "pyarrow", "scipy", "mne", "numba", "openpyxl"}
     assert not heavy & loaded_by(f"import aisflow.cli, {', '.join(modules)}")

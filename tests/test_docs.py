@@ -7,14 +7,18 @@ import pytest
 import yaml
 
 import aisflow
-from aisflow.study.config import complete, merge
-from aisflow.study.plans import plans_of
-from aisflow.study.schema import sections
+from aisflow.study.config.blocks import merge
 from support.configuration_page import pages
+from support.fingerprints import switches
 from support.manual import blocks
+from support.recorded import problems_of
 from support.workflow import CHECKOUT
 
-PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").rglob("*.md"))]
+PAGES = [
+    CHECKOUT / "README.md",
+    CHECKOUT / "CHANGELOG.md",
+    *sorted((CHECKOUT / "docs").rglob("*.md")),
+]
 AROUND_THE_EXAMPLES = {
     "recordings": "recordings.tsv",
     "space": "source",
@@ -30,14 +34,14 @@ def test_the_tables_of_keys_are_current():
         assert path.read_text(encoding="utf-8") == text, "run `make docs`"
 
 
-@pytest.mark.parametrize("name", plans_of(sections()))
+@pytest.mark.parametrize("name", switches())
 def test_an_analysis_has_a_whole_page_whose_example_is_valid(name):
     page = f"docs/analyses/{name}.md"
     headings = re.findall(r"^## (.*)", (CHECKOUT / page).read_text(encoding="utf-8"), re.M)
     assert headings == ["Config", "Method", "Tables", "Limits"]
     example = yaml.safe_load(blocks(page, "yaml")[0])
     assert name in example
-    assert complete(merge(AROUND_THE_EXAMPLES, example), CHECKOUT)[1] == []
+    assert problems_of(merge(AROUND_THE_EXAMPLES, example), CHECKOUT) == []
 
 
 @pytest.mark.parametrize("name", aisflow.__all__)

@@ -8,18 +8,21 @@ import tomllib
 from importlib.metadata import version
 from types import SimpleNamespace
 
+import mne
+import numpy as np
 import pytest
 import snakemake_executor_plugin_slurm as plugin
 from packaging.requirements import Requirement
 from packaging.version import Version
 
-from aisflow import slurm_internals, snakemake_internals
+from aisflow import mne_internals, slurm_internals, snakemake_internals
 from support.workflow import CHECKOUT, snakemake, write_small_study
 
 PRIVATE = {
     r"numba\.core|_nrt|dispatcher\._": "neighbours/compiling.py",
     r"(?<!the )\bworkflow\.(?!snakefile)\w|from snakemake(\.s| )": "snakemake_internals.py",
     r"snakemake_executor_plugin_slurm|executor\.\w": "slurm_internals.py",
+    r"\b(info|recorded|raw|epochs|mne[\w.]*)\._[a-z]|_unlock\(\)|mock": "mne_internals.py",
 }
 TESTED_BY = {
     "is_module": "test_use_as_a_module",
@@ -31,6 +34,7 @@ TESTED_BY = {
     "_is_ours": "test_use_as_a_module",
     "run_in_place": "test_one_job_for_each_source_goes_through_in_groups",
     "rerun_by_stamps": "test_a_changed_setting_is_seen_whatever_was_lost",
+    "_ask_the_studies": "test_a_changed_setting_is_seen_whatever_was_lost",
     "on_unlock": "test_a_job_that_waited_past_the_unlock_touches_nothing",
     "explain_kills": "test_a_killed_job_says_what_to_set",
     "_explain_memory": "test_cancelled_late_and_oversized_jobs_are_retried_with_more",
@@ -43,6 +47,10 @@ TESTED_BY = {
     "_refuse_arrays": "test_arrays_are_refused_before_anything_is_submitted",
     "_see_every_end": "test_a_preempted_job_in_a_hidden_partition_is_retried",
     "_wait_for_room": "test_jobs_that_wait_for_room_are_dropped_on_ctrl_c",
+    "set_locked": "test_resampling_starts_from_the_rate_of_the_eeg",
+    "file_header": "test_no_trial_spans_the_break_of_a_ctf_dataset",
+    "event_rate": "test_resampled_epochs_keep_the_rate_of_their_events",
+    "eeglab_samples_from": "test_eeglab_reads_the_samples_that_share_its_name",
 }
 
 
@@ -72,11 +80,18 @@ def test_each_use_has_its_test():
     )
     assert set(TESTED_BY) == {
         name
-        for module in (snakemake_internals, slurm_internals)
-        for name, function in inspect.getmembers(module, inspect.isfunction)
+        for module in (snakemake_internals, slurm_internals, mne_internals)
+        for name, function in inspect.getmembers(
+            module, lambda each: inspect.isfunction(inspect.unwrap(each))
+        )
         if function.__module__ == module.__name__
     }
     assert not [name for name in TESTED_BY.values() if f"def {name}(" not in tests]
+
+
+def test_resampled_epochs_keep_the_rate_of_their_events():
+    epochs = mne.EpochsArray(np.zeros((2, 1, 100)), mne.create_info(1, 200), verbose="error")
+    assert mne_internals.event_rate(epochs.resample(50, verbose="error")) == 200
 
 
 def test_rules_are_looked_up_once_and_scripts_are_forked(tmp_path):

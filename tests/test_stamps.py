@@ -8,10 +8,10 @@ import pytest
 
 from aisflow import store
 from aisflow.output_folder import OWNER, claim, owner_problems, set_aside_leftovers
-from aisflow.recordings.clean import clean_subject
+from aisflow.recordings.cleaning.subject import clean_subject
 from aisflow.stamps import Stamp, Stamps, named_from
 from aisflow.study.loading import load_study
-from aisflow.study.stages import subject_files
+from aisflow.study.subjects.files import subject_files
 from support import formats
 from support.recorded import noise, settings_of, subject_of
 from support.workflow import write_config, write_small_study
@@ -27,7 +27,11 @@ def test_a_digest_goes_by_contents_and_settings_and_not_by_folders(tmp_path):
         os.utime(file, (1e9, 1e9))
         params = {"files": [str(file)], "subject": asdict(subject_of(file)), "share": share}
         params["settings"] = {"positions": str(file.with_name("p.tsv")), **settings}
-        return Stamps(tmp_path).make(params, [Stamp("parent")]).digest
+        return (
+            Stamps(tmp_path, {"positions": params["settings"]["positions"]})
+            .make(params, [Stamp("parent")])
+            .digest
+        )
 
     assert digest("here") == digest("there") == digest("here", share=1)
     assert len({digest("here"), digest("here", "b"), digest("here", seed=1)}) == 3

@@ -8,9 +8,10 @@ from scipy.signal import lfilter
 import aisflow
 from aisflow.analyses.ais.embedding import embed_subject, share_embedding
 from aisflow.analyses.ais.group import gather_ais
+from aisflow.analyses.ais.settings import Controlling
 from aisflow.analyses.ais.subject import estimate_shard
 from aisflow.errors import StudyError
-from aisflow.study.config import with_defaults
+from aisflow.study.config.reading import read_settings
 from support.signals import make_signals
 from support.true_values import BandPassed
 
@@ -24,15 +25,14 @@ def subject(name="01", counts=(8, 5), memory=0.8, sources=5):
 
 
 def embed(signals, equalise=True, **embedding):
-    config = with_defaults({"recordings": "x", "embedding": embedding})
+    config = read_settings({"recordings": "x", "embedding": embedding})
     return embed_subject(
-        signals, conditions=CONDITIONS, equalise=equalise, seed=0, embedding=config["embedding"]
+        signals, conditions=CONDITIONS, equalise=equalise, seed=0, embedding=config.embedding
     )
 
 
 def estimate(signals, embedding, shards=1, threads=1, **estimator):
-    settings = {"estimator": "residual", "k": 4, "theiler": 0, "width": 0.5} | estimator
-    common = {"shards": shards, "seed": 0, "estimator": settings, "threads": threads}
+    common = {"shards": shards, "seed": 0, "ais": Controlling(**estimator), "threads": threads}
     parts = [
         estimate_shard(signals, embedding, condition=condition, shard=shard, **common)
         for shard in reversed(range(shards))

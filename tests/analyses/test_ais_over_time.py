@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from aisflow import ais
+from aisflow.analyses.ais_over_time.plan import problems, windows
+from aisflow.analyses.ais_over_time.settings import AisOverTimeSettings, Sliding
 from aisflow.errors import StudyError
-from aisflow.study.plans.ais_over_time import problems, windows
-from aisflow.study.trial_format import TrialFormat
+from aisflow.study.config.trial_format import TrialFormat
 from calibration import calibrate_storage
 from calibration.cases import most_by_chance
 from support.processes import resonance
@@ -61,7 +62,7 @@ def test_a_flat_source_keeps_its_rows():
 
 
 def test_steps_between_samples_do_not_drift():
-    assert windows({"length": 0.1, "step": 0.05}, 128, 128 * 11)[200].start == 128 * 10
+    assert windows(Sliding(length=0.1, step=0.05), 128, 128 * 11)[200].start == 128 * 10
 
 
 @pytest.mark.parametrize(
@@ -74,7 +75,7 @@ def test_steps_between_samples_do_not_drift():
 )
 def test_settings_that_the_trials_cannot_serve_are_refused(block, message):
     trials = TrialFormat.starting_at(0, 100, 60)
-    (problem,) = problems({"length": 0.1, "step": 0.05} | block, trials)
+    (problem,) = problems(AisOverTimeSettings(**block), trials)
     assert message in problem
 
 

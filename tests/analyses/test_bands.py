@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from aisflow.analyses.bands.group import bands_in_profile, define_bands
+from aisflow.analyses.bands.settings import BandSettings
 from aisflow.analyses.bands.subject import spectral_change
 from aisflow.errors import StudyError
 from support.inputs import SFREQ, sensor_trials
@@ -33,7 +34,7 @@ def changes(n_subjects, gain, seed=0):
 
 
 def test_finds_the_planted_bands():
-    tables = define_bands(changes(10, 2), FROM_SENSORS, alpha=0.05, seed=0)
+    tables = define_bands(changes(10, 2), BandSettings(**FROM_SENSORS), alpha=0.05, seed=0)
     assert list(tables.bands["sign"]) == [-1, 1]
     # The Hann taper spreads an effect by one step of 4 Hz, and an edge lies half a step further.
     np.testing.assert_allclose(tables.bands[["low", "high"]], [[8, 16], [60, 80]], atol=6)
@@ -43,7 +44,9 @@ def test_finds_the_planted_bands():
 
 def test_given_bands_are_used_before_those_found_even_with_a_bad_channel():
     with_gap = changes(10, 2).query("subject != '0' or source != 'b'")
-    bands = define_bands(with_gap, FROM_SENSORS | {"alpha": [8, 14]}, alpha=0.05, seed=0).bands
+    bands = define_bands(
+        with_gap, BandSettings(**FROM_SENSORS | {"alpha": [8, 14]}), alpha=0.05, seed=0
+    ).bands
     assert list(bands.query("used")["band"]) == ["alpha"]
     assert list(bands["origin"]) == ["config", "sensors", "sensors"]
 
@@ -61,14 +64,16 @@ def test_no_effect_keeps_the_error_rate():
     pool = changes(140, 1)
     studies = pool.groupby(pool["subject"].astype(int) // 7)
     found = [
-        len(define_bands(changes, FROM_SENSORS, alpha=0.05, seed=0).bands) > 0
+        len(define_bands(changes, BandSettings(**FROM_SENSORS), alpha=0.05, seed=0).bands) > 0
         for _, changes in studies
     ]
     assert sum(found) <= 3
 
 
 def test_one_subject_gives_a_reason():
-    for table in vars(define_bands(changes(1, 2), FROM_SENSORS, alpha=0.05, seed=0)).values():
+    for table in vars(
+        define_bands(changes(1, 2), BandSettings(**FROM_SENSORS), alpha=0.05, seed=0)
+    ).values():
         assert_empty(table, "at least 2 subjects")
 
 

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from aisflow.analyses.bands.group import define_bands
+from aisflow.analyses.bands.settings import BandSettings
 from aisflow.analyses.correlates.group import correlate_subjects
 from aisflow.analyses.correlates.subject import linear_measures
 from support.coupled import autoregressive
@@ -18,7 +19,7 @@ STORAGE = -np.log(1 - MEMORIES**2) / 2
 @pytest.fixture(scope="module")
 def measures():
     rng = np.random.default_rng(0)
-    bands = define_bands(None, {"slow": [1, 3], "fast": [30, 50]}, alpha=0.05, seed=0).bands
+    bands = define_bands(None, BandSettings(slow=[1, 3], fast=[30, 50]), alpha=0.05, seed=0).bands
     subjects = [
         region_trials(number, *autoregressive(rng.normal(size=(2, 1, 40, 200)), memory), names="0")
         for number, memory in enumerate(MEMORIES)

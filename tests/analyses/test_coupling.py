@@ -8,13 +8,19 @@ from aisflow.analyses.coupling.subject import CouplingTables, couple_regions
 from support.autoregressive import chain, run_process
 from support.eeg_studies import config_with
 from support.rates import assert_nominal_rate
-from support.regions import STATISTICS, assert_empty, region_trials, regions_table, stack
+from support.regions import (
+    assert_empty,
+    group_tests,
+    region_trials,
+    regions_table,
+    stack,
+)
 
 BLOCK = {"window": [0.1, 0.5], "frequencies": [10, 16], "order": 3, "surrogates": 49}
 
 
 def block(**changes):
-    return config_with(regions={"names": "A"}, coupling=BLOCK | changes)["coupling"]
+    return config_with(regions={"names": "A"}, coupling=BLOCK | changes).coupling
 
 
 def process(rng, coefficients, count=20):
@@ -33,10 +39,10 @@ def compare(results, regions=None, space="given"):
     return compare_coupling(
         CouplingTables(*stacked),
         regions_table(len(results), "ABC") if regions is None else regions,
-        coupling=block(),
+        group_tests(),
+        {},
+        thresholds=block().thresholds,
         space=space,
-        statistics=STATISTICS,
-        seed=0,
     )
 
 

@@ -9,10 +9,10 @@ from scipy.signal import lfilter
 from aisflow.analyses.ais.embedding import embed_subject
 from aisflow.analyses.decoding.features import FeatureSet, mirror_pairs
 from aisflow.analyses.decoding.group import common_sets
+from aisflow.analyses.decoding.plan import with_enough_permutations
 from aisflow.analyses.decoding.subject import decode_subject, feature_sets
 from aisflow.errors import StudyError
 from aisflow.study.loading import load_study
-from aisflow.study.plans.decoding import decoding_settings
 from support.decoding import compare, decode_features, drifting
 from support.eeg_studies import config_with
 from support.rates import assert_nominal_rate
@@ -24,7 +24,7 @@ SVM = {"classifier": "svm", "threshold": 1, "holdout": 0.3, "repeats": 3}
 
 
 def block(**changes):
-    return config_with(decoding={"conditions": ["a", "b"], **changes})["decoding"]
+    return config_with(decoding={"conditions": ["a", "b"], **changes}).decoding
 
 
 def cap(name="biosemi64"):
@@ -39,12 +39,11 @@ def noise(*shape, seed=0):
 def decode(signals, decoding, regions=None):
     config = config_with(embedding={"dim": 2, "tau": 1})
     embedding = None
-    if "ais" in decoding["features"]:
+    if "ais" in decoding.features:
         embedding = embed_subject(
-            signals, conditions="ab", equalise=True, seed=0, embedding=config["embedding"]
+            signals, conditions="ab", equalise=True, seed=0, embedding=config.embedding
         )
-    estimator = {key: config["ais"][key] for key in ("estimator", "k")}
-    sets = feature_sets(signals, regions, embedding, decoding=decoding, seed=0, ais=estimator)
+    sets = feature_sets(signals, regions, embedding, decoding=decoding, seed=0, ais=config.ais)
     return decode_subject(signals, sets, decoding=decoding, seed=0)
 
 
@@ -200,7 +199,7 @@ def test_a_subject_has_no_vote_in_its_own_leave_one_out_set():
         found = common_sets(sets, sources, "1", share=0.6, leave_one_out=leave_one_out)
         assert list(found["common_all"].index["source"]) == expected
         assert found["common_all"].circular != leave_one_out
-    assert block(common={})["common"]["leave_one_out"]
+    assert block(common={}).common.leave_one_out
 
 
 def test_trials_that_span_the_stimulus_draw_a_warning():
@@ -219,5 +218,5 @@ def test_permutations_are_raised_to_reach_the_bonferroni_threshold():
         "decoding": {"conditions": ["a", "b"], "features": "ais", "permutations": 500},
     }
     study = load_study(overrides=typed)
-    assert decoding_settings(study)["decoding"]["permutations"] == 1040
-    assert study.config["decoding"]["permutations"] == 500
+    assert with_enough_permutations(study.settings, 52).permutations == 1040
+    assert study.settings.decoding.permutations == 500

@@ -3,14 +3,15 @@ import pandas as pd
 import pytest
 
 from aisflow.analyses.granger.group import compare_granger
+from aisflow.analyses.granger.settings import Spectra
 from aisflow.analyses.granger.subject import granger_spectra
 from aisflow.errors import StudyError
 from support.coupled import driven_pair
 from support.regions import (
     CONTRASTS,
-    STATISTICS,
     as_participants,
     assert_empty,
+    group_tests,
     region_trials,
     regions_table,
     stack,
@@ -22,7 +23,9 @@ def spectra(subject, couplings, smoothing=5):
     regions = region_trials(
         subject, *(driven_pair(rng, 12, 40, coupling=c, delay=2) for c in couplings)
     )
-    return granger_spectra(regions, frequencies=[4, 150], step=4, smoothing=smoothing, seed=0)
+    return granger_spectra(
+        regions, Spectra(frequencies=[4, 150], step=4, smoothing=smoothing), seed=0
+    )
 
 
 def compare(tables, transfer=None, regions=None, contrasts=CONTRASTS, groups=None, **statistics):
@@ -30,10 +33,8 @@ def compare(tables, transfer=None, regions=None, contrasts=CONTRASTS, groups=Non
         stack(tables),
         regions_table(len(tables)) if regions is None else regions,
         transfer,
-        contrasts=contrasts,
-        participants=as_participants(groups),
-        statistics=STATISTICS | statistics,
-        seed=0,
+        group_tests(contrasts, **statistics),
+        as_participants(groups),
     )
 
 

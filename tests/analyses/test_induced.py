@@ -9,10 +9,10 @@ from aisflow.analyses.induced.group import compare_induced
 from aisflow.analyses.induced.subject import InducedTables, induced_power
 from aisflow.errors import StudyError
 from aisflow.measures.induced import Timing, sliding_burg_power, sliding_wavelet_power
-from aisflow.recordings.sensors import SensorTrials
+from aisflow.recordings.cleaning.sensors import SensorTrials
 from support.eeg_studies import config_with
 from support.rates import assert_nominal_rate
-from support.regions import CONTRASTS, STATISTICS, as_participants, assert_empty, stack
+from support.regions import CONTRASTS, as_participants, assert_empty, group_tests, stack
 from support.signals import make_signals
 
 SFREQ = 200.0
@@ -39,7 +39,9 @@ def analyse(x, subject="0", kinds="eeg", filters=None, labels="ab", **induced):
     settings = config_with(
         induced={"sensors": ["o1", "O2", "Oz"], **induced}, trials={"equalise": False}
     )
-    return induced_power(sensors, [*NAMES, "Oz"], signals, settings, filters=filters)
+    return induced_power(
+        sensors, [*NAMES, "Oz"], signals, settings.induced, settings, filters=filters
+    )
 
 
 def compare(results, contrasts=CONTRASTS, groups=None):
@@ -48,10 +50,8 @@ def compare(results, contrasts=CONTRASTS, groups=None):
     )
     return compare_induced(
         InducedTables(*stacked),
-        contrasts=contrasts,
-        participants=as_participants(groups),
-        statistics=STATISTICS,
-        seed=0,
+        group_tests(contrasts),
+        as_participants(groups),
     )
 
 

@@ -9,12 +9,14 @@ import pandas as pd
 import pytest
 from scipy.stats import ttest_1samp
 
-from aisflow.analyses.shared.links import contrast_links, control_mixing
+from aisflow.analyses.shared.links import LINK, control_mixing, where_linked
+from aisflow.analyses.shared.multiple_comparisons import contrast_families
+from aisflow.study.design.settings import ContrastSettings
 from support import link_signals as signals
 from support.autoregressive import run_process
 from support.link_studies import ANALYSES, analyse, between_groups, found, within_subjects
 from support.rates import assert_nominal_rate
-from support.regions import STATISTICS, regions_table
+from support.regions import STATISTICS, group_tests, regions_table
 
 LINKS = pd.DataFrame(
     [(condition, *link) for condition in "ab" for link in ("yx", "xy")],
@@ -82,17 +84,14 @@ def test_too_few_subjects_for_the_control_are_named():
 def test_any_design_is_significant_only_where_one_of_its_conditions_has_the_link(contrast, linked):
     rng = np.random.default_rng(4)
     values = 0.1 * rng.normal(size=(14, 4)) + np.arange(14)[:, None] + [3, 3, 0, 0]
-    table = contrast_links(
-        "It",
-        with_values("value", values),
-        "value",
-        LINKS.assign(significant=[True, False, False, False]),
-        regions_table(14),
-        contrasts={"one": contrast},
-        participants={str(n): {"score": n, "age": rng.normal()} for n in range(14)},
-        statistics=STATISTICS,
-        seed=0,
+    # Unchecked, as `differ` takes three conditions and these links have two.
+    testing = group_tests({"one": ContrastSettings.model_construct(**contrast)})
+    participants = {str(n): {"score": n, "age": rng.normal()} for n in range(14)}
+    tests = contrast_families(
+        "It", with_values("value", values), "value", LINK, testing, participants
     )
+    links = LINKS.assign(significant=[True, False, False, False])
+    table = where_linked(tests, links, regions_table(14), testing.contrasts)
     assert table["detected"].all()
     assert found(table, None) == found(table, None, "linked") == linked
 

@@ -2,7 +2,7 @@ import numpy as np
 
 from aisflow.analyses.map_correlation.group import correlate_maps
 from support.inputs import tidy_map
-from support.regions import CONTRASTS, STATISTICS, assert_empty
+from support.regions import CONTRASTS, STATISTICS, assert_empty, group_tests
 
 
 def maps(n_subjects, contrasts=CONTRASTS):
@@ -14,7 +14,11 @@ def maps(n_subjects, contrasts=CONTRASTS):
     same[0, 0, 0] = np.nan
     power = {"same": tidy_map(same, "decibels"), "other": tidy_map(other, "decibels")}
     return correlate_maps(
-        tidy_map(ais, "ais"), power, contrasts=contrasts, statistics=STATISTICS, seed=0
+        tidy_map(ais, "ais"),
+        power,
+        contrasts=group_tests(contrasts).contrasts,
+        statistics=STATISTICS,
+        seed=0,
     )
 
 

@@ -4,11 +4,13 @@ from functools import partial
 import pandas as pd
 import pytest
 
+from aisflow.analyses.ais.settings import Neighbours
+from aisflow.analyses.network.plan import problems
+from aisflow.analyses.network.settings import Selecting
 from aisflow.analyses.network.subject import select_variables
 from aisflow.analyses.network.variables import common_variables
 from aisflow.errors import StudyError
-from aisflow.study.plans.network import problems
-from aisflow.study.trial_format import TrialFormat
+from aisflow.study.config.trial_format import TrialFormat
 from calibration import calibrate_links
 from calibration.calibrate_networks import RELAY, STUDIES, tables
 from calibration.cases import most_by_chance
@@ -16,7 +18,9 @@ from support.link_studies import analyse, found
 from support.regions import assert_empty, regions_table, stack
 
 NETWORK = {"estimator": "gaussian", "surrogates": 19, "max_lag": 0.02, "step": 0.01}
-select = partial(select_variables, network=NETWORK, ais={}, seed=0, shard=0, shards=1)
+select = partial(
+    select_variables, network=Selecting(**NETWORK), ais=Neighbours(), seed=0, shard=0, shards=1
+)
 
 
 @pytest.mark.parametrize("estimator", ["ksg", "gaussian"])
@@ -81,5 +85,5 @@ def test_what_cannot_be_estimated_is_refused():
     subject = STUDIES[RELAY](0).subjects[0]
     with pytest.raises(StudyError, match=r"subject 0.*too short"):
         select(replace(subject, sfreq=5000))
-    (problem,) = problems({"max_lag": 30}, TrialFormat(100, 60, None))
+    (problem,) = problems(Selecting(max_lag=30), TrialFormat(100, 60, None))
     assert "in seconds" in problem

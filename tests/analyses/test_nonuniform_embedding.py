@@ -2,12 +2,15 @@ import numpy as np
 import pytest
 
 from aisflow import ais, transfer_entropy
+from aisflow.analyses.ais.plan import conflicts
+from aisflow.analyses.ais.settings import Neighbours
 from aisflow.analyses.regions.subject import RegionTrials
+from aisflow.analyses.transfer.settings import Scanning
 from aisflow.analyses.transfer.subject import transfer_shard
 from aisflow.errors import StudyError
-from aisflow.study.embedding import embedding_problems
 from calibration.calibrate_storage import chooses_a_lag
 from calibration.cases import most_by_chance
+from support.eeg_studies import config_with
 from support.processes import with_lags
 from support.regions import regions_table
 from support.storage_studies import embedded, storage, subject
@@ -66,7 +69,7 @@ def test_transfer_entropy_uses_the_lags():
         "surrogates": 1,
         "estimator": "gaussian",
     }
-    settings = {"transfer": transfer, "ais": {"k": 4, "theiler": 0, "noise": 0}, "seed": 0}
+    settings = {"transfer": Scanning(**transfer), "ais": Neighbours(noise=0), "seed": 0}
     found = transfer_shard(regions, shard=0, shards=2, **settings).subjects["te"][0]
     expected = transfer_entropy(*x[0], delay=2, lags=[1, 2, 6], estimator="gaussian")
     assert found == pytest.approx(expected, abs=1e-6)
@@ -81,7 +84,8 @@ def test_transfer_entropy_uses_the_lags():
     ],
 )
 def test_keys_that_contradict_each_other_are_refused(block, message):
-    (problem,) = embedding_problems(block)
+    config = config_with(embedding=block)
+    (problem,) = conflicts(config.ais, config)
     assert message in problem
 
 

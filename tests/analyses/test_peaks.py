@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from aisflow.analyses.ais.plan import AIS
 from aisflow.analyses.contrasts.heights import size_of_effect
 from aisflow.analyses.contrasts.maps import MapData, contrast_map
 from aisflow.analyses.regions.group import choose_regions
-from aisflow.study.plans.ais import AIS
+from aisflow.analyses.regions.settings import RegionSettings
+from aisflow.study.design.settings import ContrastSettings, Locating
 from support.planted_maps import PAIRED, SOURCES, planted_map, run
-from support.regions import STATISTICS, as_participants
+from support.regions import as_participants, statistics_with
 
 N_SUBJECTS = 12
 
@@ -25,7 +27,7 @@ def map_of(conditions, contrast=PAIRED):
     ]
     table = pd.DataFrame(rows, columns=["subject", "condition", "source", "ais"])
     groups = {f"{subject:02d}": "xyz"[subject % 3] for subject in range(N_SUBJECTS)}
-    return MapData(table, AIS, contrast, as_participants(groups))
+    return MapData(table, AIS, ContrastSettings(**contrast), as_participants(groups))
 
 
 def along_a_line(means, spread=0.1, contrast=PAIRED, correction="cluster"):
@@ -38,7 +40,7 @@ def along_a_line(means, spread=0.1, contrast=PAIRED, correction="cluster"):
         sources.assign(source=[f"s{index}" for index in sources.index]),
         None,
         space="source",
-        statistics=STATISTICS | {"correction": correction, "coverage": 1},
+        statistics=statistics_with(correction=correction),
         seed=0,
     )
 
@@ -109,9 +111,9 @@ def test_under_a_smooth_inverse_induced_power_peaks_where_most_is_added(inverse,
         tables.sources,
         source_map,
         subjects=["00"],
-        regions=chosen | {"leave_one_out": False},
+        regions=RegionSettings(**chosen | {"leave_one_out": False}),
         space="source",
-        statistics={},
+        statistics=Locating(),
         inverse=inverse,
     )
     assert list(tables.peaks["source"]) == list(regions["source"]) == [peak]

@@ -6,11 +6,11 @@ import pytest
 from aisflow.analyses.power.localiser import pooled_windows
 from aisflow.analyses.power.subject import read_windows, source_power
 from aisflow.errors import StudyError
-from aisflow.recordings.clean import clean_subject
-from aisflow.recordings.trials import read_trials
+from aisflow.recordings.cleaning.subject import clean_subject
+from aisflow.recordings.cleaning.trials import read_trials
 from aisflow.simulate import faces, simulate_subject
 from aisflow.sources.forward import lead_field
-from aisflow.study.simulated import simulated_subjects
+from aisflow.study.subjects.simulated import simulated_subjects
 from support.dipoles import grid_of
 from support.recorded import settings_of
 
@@ -38,8 +38,9 @@ def power(tmp_path_factory):
     lead = lead_field(read_trials(subject, cleaning, settings), grid_of(list(PLACES.values())))
 
     def estimate(name):
-        windows = read_windows(subject, cleaning, name=name, settings=settings)
-        return source_power(windows, lead, list(PLACES), name=name, settings=settings)
+        entry = settings.power.named[name]
+        windows = read_windows(subject, cleaning, settings, name=name, entry=entry)
+        return source_power(windows, lead, list(PLACES), name=name, entry=entry, settings=settings)
 
     return estimate
 

@@ -6,7 +6,9 @@ from scipy import stats
 from aisflow import store
 from aisflow.analyses.regions.group import choose_regions
 from aisflow.analyses.regions.lookup import is_circular, is_circular_over_subjects, region_signals
+from aisflow.analyses.regions.settings import RegionSettings
 from aisflow.errors import StudyError
+from aisflow.study.design.settings import ContrastSettings, Locating
 from support.planted_maps import BETWEEN, PAIRED, POINTS, SOURCES, UP, planted_map, regions_for, run
 from support.regions import assert_empty
 from support.signals import make_signals
@@ -17,8 +19,8 @@ def test_a_contrast_in_regions_that_it_chose_is_descriptive(leave_one_out):
     source_map = planted_map()[0]
     regions = regions_for(source_map, contrast="x", leave_one_out=leave_one_out)
     assert set(regions["region"]) == {"s4", "s49"}
-    assert is_circular(regions, {"conditions": ["b", "a"]})
-    assert not is_circular(regions, BETWEEN)
+    assert is_circular(regions, ContrastSettings(conditions=["b", "a"]))
+    assert not is_circular(regions, ContrastSettings(**BETWEEN))
     for correction in ("fdr", "cluster"):
         tables = run(source_map, regions, correction=correction)
         assert tables.sources["circular"].all()
@@ -142,8 +144,8 @@ def test_regions_take_either_name_of_an_electrode():
         None,
         None,
         subjects=["1"],
-        regions={"names": ["T3"], "radius": 0},
+        regions=RegionSettings(names=["T3"], radius=0),
         space="sensor",
-        statistics={},
+        statistics=Locating(),
     )
     assert regions[["region", "source"]].to_numpy().tolist() == [["T3", "T7"]]

@@ -4,12 +4,16 @@ import numpy as np
 import pytest
 
 from aisflow import store
+from aisflow.analyses.ais.settings import Estimating
+from aisflow.analyses.ais_over_time.settings import Sliding
 from aisflow.analyses.ais_over_time.subject import estimate_windows
 from aisflow.analyses.decoding.features import power_features
+from aisflow.analyses.decoding.settings import Decoding
 from aisflow.analyses.signals.group import gather_sources
 from aisflow.analyses.signals.subject import make_signals_before_event
-from aisflow.recordings.cleaning import Cleaning
+from aisflow.recordings.cleaning.decisions import Decisions
 from aisflow.signals import Signals
+from aisflow.study.config.settings import Placing
 from calibration import calibrate_nuisances as nuisances
 from calibration.cases import most_by_chance
 from support.nuisances import CONDITIONS, mains, recorded, with_spectrum
@@ -29,7 +33,7 @@ def with_early_copy(folder, runs, **typed):
     folder.mkdir(exist_ok=True)
     subject = recorded(folder, 250, *runs, onsets=ONSETS)
     signals, array = to_signals(subject, folder, **typed), folder / "before/signals.npy"
-    cleaning = Cleaning.load(folder / "cleaning")
+    cleaning = Decisions.load(folder / "cleaning")
     make_signals_before_event(subject, cleaning, signals, settings_of(**typed), array=array)
     return signals, Signals.open(array)
 
@@ -51,7 +55,7 @@ def test_the_signals_keep_the_response_and_say_whether_to_subtract_it(tmp_path):
 
 def test_too_few_trials_for_a_mean_get_a_warning(tmp_path):
     to_signals(recorded(tmp_path, 250, *eeg(), onsets=ONSETS[:4]), tmp_path, **AROUND)
-    (warning,) = gather_sources([tmp_path / "signals/sources.parquet"]).attrs["warnings"]
+    (warning,) = gather_sources([tmp_path / "signals/sources.parquet"], Placing()).attrs["warnings"]
     assert warning.startswith("Subject 007: The evoked response counts as storage.")
     assert "'a' has 4" in warning
 
@@ -60,7 +64,7 @@ def test_too_few_trials_for_a_mean_get_a_warning(tmp_path):
 def test_no_sample_after_the_event_reaches_a_window_before_it(tmp_path, typed):
     def over_time(folder, runs):
         signals, before = with_early_copy(tmp_path / folder, runs, **AROUND, **typed)
-        settings = {"ais_over_time": {"length": 0.1, "step": 0.1}, "ais": {"estimator": "gaussian"}}
+        settings = {"ais_over_time": Sliding(step=0.1), "ais": Estimating(estimator="gaussian")}
         share = {"condition": "a", "shard": 0, "shards": 1, "seed": 0}
         plans = embedded(signals)
         return estimate_windows(signals, plans, before_event=before, **settings, **share).dropna(
@@ -104,7 +108,7 @@ def test_an_evoked_response_changes_no_estimate_unless_it_is_kept():
 def test_no_sample_after_the_event_reaches_a_feature_of_decoding_before_it(tmp_path):
     def features(folder, runs):
         signals, before = with_early_copy(tmp_path / folder, runs, **AROUND, band=[1, 80])
-        decoding = {"features": ["all"], "bands": {"alpha": [9, 11]}, "cycles": 4, "bin": 0.1}
+        decoding = Decoding(conditions=["a", "b"], bands={"alpha": [9, 11]}, bin=0.1)
         return power_features(signals, decoding, before)["all"]
 
     times = np.arange(5000) / 250

@@ -10,11 +10,10 @@ import pytest
 from aisflow.analyses.ais.embedding import embed_subject
 from aisflow.analyses.decoding.group import compare_decoding
 from aisflow.analyses.decoding.subject import decode_subject, feature_sets
-from aisflow.recordings.clean import clean_subject
-from aisflow.recordings.trials import read_trials
+from aisflow.recordings.cleaning.subject import clean_subject
+from aisflow.recordings.cleaning.trials import read_trials
 from aisflow.simulate import faces, pareidolia
 from aisflow.study.loading import load_study
-from aisflow.study.plans.decoding import decoding_settings
 from support.eeg_studies import clean_and_open, simulate, simulated_study
 from support.regions import stack
 
@@ -26,19 +25,23 @@ def stacked(results):
     )
 
 
+def for_decoding(study):
+    return {"decoding": study.settings.decoding, "seed": study.settings.seed}
+
+
 def features_of(study, name):
     signals = clean_and_open(study, name)[1]
-    return signals, feature_sets(signals, None, None, **study.settings("decoding", "seed"))
+    return signals, feature_sets(signals, None, None, **for_decoding(study))
 
 
 def decoded(study):
-    settings = study.settings("decoding", "seed")
+    settings = for_decoding(study)
     results = [decode_subject(*features_of(study, name), **settings) for name in study.subjects]
     return compared(study, results)
 
 
 def compared(study, results):
-    settings = study.settings("decoding", "statistics", "seed")
+    settings = for_decoding(study) | {"statistics": study.settings.statistics}
     return compare_decoding(stacked(results), (-1, 0), **settings)
 
 
@@ -107,7 +110,7 @@ def test_one_recording_of_each_state_is_refused_but_its_shuffled_trials_show_alp
             "decoding": {"conditions": ["closed", "open"], "bin": 0.1, "repeats": 1},
         }
     )
-    settings, results = study.settings("decoding", "seed"), []
+    settings, results = for_decoding(study), []
     for name in study.subjects:
         signals, sets = features_of(study, name)
         assert "single block" in decode_subject(signals, sets, **settings).subjects["status"].item()
@@ -117,7 +120,9 @@ def test_one_recording_of_each_state_is_refused_but_its_shuffled_trials_show_alp
         results.append(decode_subject(shuffled, sets, **settings))
     result = compared(study, results)
     assert len(result.subjects) == 14
-    assert (result.subjects["accuracy"] > result.subjects["chance"]).all()
+    # A random order can look like blocks, which have no binomial threshold.
+    assert result.subjects["n_blocks"].count() <= 1
+    assert (result.subjects["accuracy"] > result.subjects["chance"].fillna(0.5)).all()
     assert result.group["accuracy"].item() > 0.85
     assert set(result.use.groupby("band")[["share", "n_dominant"]].sum().idxmax()) == {"alpha"}
 
@@ -144,10 +149,11 @@ def test_the_block_of_the_faces_study_is_decoded_from_single_trial_ais(tmp_path)
             signals,
             conditions=study.conditions,
             equalise=True,
-            **study.settings("embedding", "seed"),
+            embedding=study.settings.embedding,
+            seed=study.settings.seed,
         )
-        sets = feature_sets(signals, None, embedding, **decoding_settings(study))
-        results.append(decode_subject(signals, sets, **study.settings("decoding", "seed")))
+        sets = feature_sets(signals, None, embedding, ais=study.settings.ais, **for_decoding(study))
+        results.append(decode_subject(signals, sets, **for_decoding(study)))
     result = compared(study, results)
     assert list(result.subjects["n_blocks"]) == [2 * faces.RUNS] * 5
     assert result.group["significant"].item()
@@ -157,12 +163,12 @@ def test_bad_sensors_are_found_and_repaired_in_each_trial_and_ruined_trials_drop
     simulated = {"study": "objects", "subjects": 1, "trials": 25, "sfreq": 200}
     study = simulated_study(tmp_path, "supp-2007", simulate=simulated)
     truth, subject = simulate(study, "01"), study.subjects["01"]
-    cleaning = clean_subject(subject, study.config)
+    cleaning = clean_subject(subject, study.settings)
     dropped = cleaning.trials.query("not kept")
     assert list(dropped["trial"]) == truth["ruined_trials"]
     assert set(dropped["reason"]) == {"bad sensors"}
 
-    trials = read_trials(subject, cleaning, study.config)
+    trials = read_trials(subject, cleaning, study.settings)
     found = trials.table["interpolated"].dropna().str.split(", ")
     planted = {int(key): names for key, names in truth["bad_sensors"].items() if len(names) == 2}
     assert dict(zip(trials.table["trial"][found.index], found, strict=True)) == planted

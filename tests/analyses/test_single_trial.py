@@ -4,20 +4,29 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from aisflow.analyses.ais.settings import Estimating
 from aisflow.analyses.bands.group import define_bands
+from aisflow.analyses.bands.settings import BandSettings
 from aisflow.analyses.regions.subject import RegionTrials
 from aisflow.analyses.single_trial.group import correlate_trials
+from aisflow.analyses.single_trial.settings import SingleTrialSettings
 from aisflow.analyses.single_trial.subject import TrialValues, measure_trials
 from aisflow.errors import StudyError
 from aisflow.measures.storage import ais
 from aisflow.signals import draw_trials
 from support.rates import assert_nominal_rate
-from support.regions import STATISTICS, assert_empty, region_trials, regions_table, stack
+from support.regions import (
+    assert_empty,
+    region_trials,
+    regions_table,
+    stack,
+    statistics_with,
+)
 from support.signals import make_signals
 
 
 def bands_table(**bands):
-    return define_bands(None, bands, alpha=0.05, seed=0).bands
+    return define_bands(None, BandSettings(**bands), alpha=0.05, seed=0).bands
 
 
 BANDS = bands_table(alpha=[9, 11], gamma=[30, 45])
@@ -34,7 +43,7 @@ def rhythmic(subject):
 
 def measure(regions, bands=BANDS):
     return measure_trials(
-        regions, pd.Series(range(100, 160)), bands, estimator={}, seed=0, **CONTROL
+        regions, pd.Series(range(100, 160)), bands, estimator=Estimating(), seed=0, **CONTROL
     )
 
 
@@ -42,7 +51,11 @@ def correlate(parts, regions=None, **statistics):
     values = TrialValues(stack(part.ais for part in parts), stack(part.power for part in parts))
     regions = regions_table(len(parts), ["x"]) if regions is None else regions
     return correlate_trials(
-        values, regions, single_trial=CONTROL, statistics=STATISTICS | statistics, seed=0
+        values,
+        regions,
+        single_trial=SingleTrialSettings(**CONTROL),
+        statistics=statistics_with(**statistics),
+        seed=0,
     )
 
 

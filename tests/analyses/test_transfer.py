@@ -5,7 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from aisflow.analyses.ais.settings import Neighbours
 from aisflow.analyses.transfer.group import compare_transfer
+from aisflow.analyses.transfer.settings import Scanning
 from aisflow.analyses.transfer.subject import TransferShard, delays_in_samples, transfer_shard
 from aisflow.errors import StudyError
 from aisflow.measures.transfer import delay_scans, transfer_entropy
@@ -14,9 +16,9 @@ from support.coupled import autoregressive, driven_pair
 from support.rates import assert_nominal_rate
 from support.regions import (
     CONTRASTS,
-    STATISTICS,
     as_participants,
     assert_empty,
+    group_tests,
     region_trials,
     regions_table,
     stack,
@@ -34,7 +36,12 @@ AIS = {"k": 4, "theiler": 0, "noise": 1e-8}
 
 def estimate(regions, shard=0, shards=1, **settings):
     return transfer_shard(
-        regions, shard=shard, shards=shards, transfer=TRANSFER | settings, ais=AIS, seed=0
+        regions,
+        shard=shard,
+        shards=shards,
+        transfer=Scanning(**TRANSFER | settings),
+        ais=Neighbours(**AIS),
+        seed=0,
     )
 
 
@@ -44,10 +51,8 @@ def compare(shards, regions=None, contrasts=CONTRASTS, groups=None):
             stack(shard.subjects for shard in shards), stack(shard.scan for shard in shards)
         ),
         regions_table(len(shards)) if regions is None else regions,
-        contrasts=contrasts,
-        participants=as_participants(groups),
-        statistics=STATISTICS,
-        seed=0,
+        group_tests(contrasts),
+        as_participants(groups),
     )
 
 

@@ -11,6 +11,7 @@ from aisflow.analyses.decoding.subject import decode_subject
 from aisflow.analyses.regions.lookup import region_signals
 from aisflow.analyses.shared.trial_counts import draw_conditions, draw_pooled, share_counts
 from aisflow.analyses.signals.group import ica_warnings
+from aisflow.study.config.settings import Drawing
 from support.eeg_studies import config_with, scaled_preset
 from support.signals import make_signals
 from support.unequal_trials import band_power, compare, induced_peak, storage
@@ -46,7 +47,7 @@ def test_the_filter_takes_exactly_the_trials_that_the_conditions_use(equalise, c
     tables = [kept("1", ("a", 7), ("b", 9), lost=2), kept("2", ("a", 30), ("b", 4))]
     shared = share_counts(pd.concat(tables), ["a", "b"], equalise=equalise)
     assert list(shared["n_trials"]) == counts
-    drawn = draw_conditions(tables[1], shared, subject="2", settings={"seed": 3})
+    drawn = draw_conditions(tables[1], shared, subject="2", settings=Drawing(seed=3))
     assert list(map(len, drawn.values())) == counts
     assert list(draw_pooled(tables[1], shared, subject="2", seed=3)) == [*drawn["a"], *drawn["b"]]
 
@@ -56,7 +57,7 @@ def test_conditions_that_overlap_still_give_every_filter_one_number_of_trials():
     shared = share_counts(pd.concat(tables), ["a", "b"], equalise=True)
     for table in tables:
         pooled = set(draw_pooled(table, shared, subject="1", seed=0))
-        drawn = draw_conditions(table, shared, subject="1", settings={"seed": 0})
+        drawn = draw_conditions(table, shared, subject="1", settings=Drawing(seed=0))
         assert len(pooled) == 20
         assert pooled >= {*drawn["a"], *drawn["b"]}
 
@@ -77,7 +78,7 @@ def test_trials_outside_the_filter_reach_neither_a_classifier_nor_a_regions_comp
     settings = config_with(decoding={"conditions": ["a", "b"], "classifier": "svm", "repeats": 2})
 
     def beats_chance(subject):
-        row = decode_subject(subject, sets, decoding=settings["decoding"], seed=0).subjects.iloc[0]
+        row = decode_subject(subject, sets, decoding=settings.decoding, seed=0).subjects.iloc[0]
         return row["accuracy"] > row["chance"]
 
     assert not beats_chance(signals)

@@ -9,14 +9,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
 DATA = ROOT.parent / "shared" / "data"
-BASELINE = "a314a6d7efb12c3cdaac8cf418d2a2be4eae68dc"
 SIGNALS = dict(np.load(HERE.parent / "reference" / "signals.npz"))
 
 
@@ -64,15 +62,6 @@ def interleaved(ours, theirs, rounds):
 def race(ours, theirs, rounds=3):
     ours()
     return interleaved(partial(timed, ours, 5), partial(timed, theirs), rounds)
-
-
-@contextmanager
-def baseline():
-    """Yield a copy of the release that the requirements are measured against."""
-    with TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", BASELINE], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        yield Path(folder)
 
 
 @contextmanager

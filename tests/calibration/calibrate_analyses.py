@@ -8,12 +8,13 @@ import pandas as pd
 from scipy import ndimage
 
 from aisflow.analyses.bands.group import define_bands
+from aisflow.analyses.bands.settings import BandSettings
 from aisflow.analyses.bands.subject import spectral_change
 from aisflow.analyses.behaviour.group import analyse_behaviour
 from aisflow.analyses.correlates.group import correlate_subjects
 from aisflow.analyses.map_correlation.group import correlate_maps
 from aisflow.analyses.reaction_time.group import correlate_reaction_times
-from aisflow.recordings.sensors import SensorTrials
+from aisflow.recordings.cleaning.sensors import SensorTrials
 from calibration.cases import Case
 from support.coupled import autoregressive
 from support.decoding import decode_features, drifting
@@ -41,7 +42,7 @@ def bands(seed, amplitude=0):
         windows = (SensorTrials(str(subject), data, INFO, INFO, np.eye(4), 0, table) for data in x)
         changes.append(spectral_change(*windows, SENSORS, [4, 90]))
     settings = {"from_sensors": {"cluster_p": 0.05, "permutations": 199}}
-    found = define_bands(stack(changes), settings, alpha=0.05, seed=seed).clusters
+    found = define_bands(stack(changes), BandSettings(**settings), alpha=0.05, seed=seed).clusters
     found = found[found["significant"]]
     return ((found["low"] <= 60) & (found["high"] >= 60)).any() if amplitude else len(found)
 

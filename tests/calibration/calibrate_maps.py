@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from aisflow.analyses.ais.embedding import embed_subject
+from aisflow.analyses.ais.plan import AIS
 from aisflow.analyses.ais.subject import estimate_shard
 from aisflow.analyses.contrasts.maps import MapData, contrast_map
 from aisflow.analyses.induced.group import compare_induced
 from aisflow.analyses.induced.subject import InducedTables, induced_power
-from aisflow.recordings.sensors import SensorTrials
-from aisflow.study.plans.ais import AIS
+from aisflow.recordings.cleaning.sensors import SensorTrials
+from aisflow.study.config.settings import Testing
 from calibration.cases import Case
 from support.eeg_studies import config_with
 from support.link_signals import rhythm
@@ -53,19 +54,18 @@ def subjects(seed, *, gain=1, noise=1, evoked=(0, 0), induced=0):
 def differs(table, column, seed):
     values = MapData(table, replace(AIS, value=column), CONTRASTS["a_vs_b"], {})
     places = pd.DataFrame({"source": INFO.ch_names, "x": [0, 15.0, 30], "y": 0.0, "z": 0.0})
-    settings = {"space": "given", "statistics": CONFIG["statistics"], "seed": seed}
+    settings = {"space": "given", "statistics": CONFIG.statistics, "seed": seed}
     return contrast_map(values, places, None, **settings).sources["significant"].any()
 
 
 def storage(seed, **options):
-    estimator = {key: CONFIG["ais"][key] for key in ("estimator", "k")}
     parts = []
     for signals in subjects(seed, **options):
         embedding = embed_subject(
-            signals, conditions="ab", equalise=True, seed=seed, embedding=CONFIG["embedding"]
+            signals, conditions="ab", equalise=True, seed=seed, embedding=CONFIG.embedding
         )
         estimate = partial(estimate_shard, signals, embedding, shard=0, shards=1, seed=seed)
-        parts += [estimate(condition=name, estimator=estimator) for name in "ab"]
+        parts += [estimate(condition=name, ais=CONFIG.ais) for name in "ab"]
     return differs(stack(parts), "ais", seed)
 
 
@@ -75,7 +75,7 @@ def induced_tables(seed, **options):
     for signals in subjects(seed, **options):
         data = signals.data.swapaxes(0, 1)
         sensors = SensorTrials(signals.subject, data, INFO, INFO, np.eye(3), TMIN, signals.trials)
-        parts.append(induced_power(sensors, INFO.ch_names, signals, CONFIG))
+        parts.append(induced_power(sensors, INFO.ch_names, signals, CONFIG.induced, CONFIG))
     stacked = (stack(getattr(part, name.name) for part in parts) for name in fields(InducedTables))
     return InducedTables(*stacked)
 
@@ -83,10 +83,8 @@ def induced_tables(seed, **options):
 def induced_at_sensors(seed, **options):
     tests = compare_induced(
         induced_tables(seed, **options),
-        contrasts=CONTRASTS,
-        participants={},
-        statistics=CONFIG["statistics"],
-        seed=seed,
+        Testing(contrasts=CONTRASTS, statistics=CONFIG.statistics, seed=seed),
+        {},
     ).tests
     return tests["significant"].any()
 

@@ -44,11 +44,10 @@ def artefact(rng):
 
 
 def storage(signals, config):
-    estimator = {key: config["ais"][key] for key in config["ais"].keys() - {"shards", "threads"}}
     plans = embed_subject(
-        signals, conditions="ab", equalise=True, seed=0, embedding=config["embedding"]
+        signals, conditions="ab", equalise=True, seed=0, embedding=config.embedding
     )
-    share = {"shard": 0, "shards": 1, "seed": 0, "estimator": estimator}
+    share = {"shard": 0, "shards": 1, "seed": 0, "ais": config.ais}
     return stack(estimate_shard(signals, plans, condition=name, **share) for name in "ab")
 
 

@@ -51,11 +51,10 @@ def storage(signals, labels):
     signals = replace(signals, trials=signals.trials.assign(conditions=[[x] for x in labels]))
     config, conditions = settings_of(**SETTINGS), sorted(set(labels))
     embedding = embed_subject(
-        signals, conditions=conditions, equalise=True, seed=0, embedding=config["embedding"]
+        signals, conditions=conditions, equalise=True, seed=0, embedding=config.embedding
     )
-    estimator = {key: config["ais"][key] for key in config["ais"].keys() - {"shards", "threads"}}
     estimate = partial(estimate_shard, signals, embedding, shard=0, shards=1, seed=0)
-    return np.array([estimate(estimator=estimator, condition=name)["ais"] for name in conditions])
+    return np.array([estimate(ais=config.ais, condition=name)["ais"] for name in conditions])
 
 
 def alpha_power(signals):

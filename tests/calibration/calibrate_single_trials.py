@@ -5,15 +5,18 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
+from aisflow.analyses.ais.settings import Estimating
 from aisflow.analyses.bands.group import define_bands
+from aisflow.analyses.bands.settings import BandSettings
 from aisflow.analyses.single_trial.group import correlate_trials
+from aisflow.analyses.single_trial.settings import SingleTrialSettings
 from aisflow.analyses.single_trial.subject import TrialValues, measure_trials
 from calibration.cases import Case
 from support.link_signals import rhythm
 from support.regions import STATISTICS, region_trials, regions_table, stack
 
 N_SUBJECTS, N_TRIALS = 8, 30
-BANDS = define_bands(None, {"alpha": [9, 11], "gamma": [30, 45]}, alpha=0.05, seed=0).bands
+BANDS = define_bands(None, BandSettings(alpha=[9, 11], gamma=[30, 45]), alpha=0.05, seed=0).bands
 SHAPE = (2, 1, N_TRIALS, 100)
 CONTROL = {"surrogates": 2}
 
@@ -42,7 +45,7 @@ def single_trial(seed, process):
     for subject in range(N_SUBJECTS):
         regions = region_trials(subject, *(process or white)(rng), names="x")
         found = measure_trials(
-            regions, pd.Series(trials), BANDS, estimator={}, seed=seed, **CONTROL
+            regions, pd.Series(trials), BANDS, estimator=Estimating(), seed=seed, **CONTROL
         )
         if process is None:
             found.ais["ais"] = rng.normal(size=len(trials)) + 3 * (trials < N_TRIALS)
@@ -50,7 +53,13 @@ def single_trial(seed, process):
         parts.append(found)
     values = TrialValues(stack(part.ais for part in parts), stack(part.power for part in parts))
     regions = regions_table(N_SUBJECTS, "x")
-    return correlate_trials(values, regions, single_trial=CONTROL, statistics=STATISTICS, seed=seed)
+    return correlate_trials(
+        values,
+        regions,
+        single_trial=SingleTrialSettings(**CONTROL),
+        statistics=STATISTICS,
+        seed=seed,
+    )
 
 
 def in_table(table, process, seed):

@@ -5,8 +5,8 @@ import pytest
 
 from aisflow.cli import main
 from aisflow.cli.init import PRESETS
-from aisflow.study.discovery import find_recordings, guess_subjects
 from aisflow.study.loading import load_study, read_study
+from aisflow.study.subjects.discovery import find_recordings, guess_subjects
 from support.formats import white, write_fif
 from support.workflow import write_recording, write_small_study
 
@@ -37,7 +37,7 @@ def test_the_band_that_init_writes_passes_the_check_at_100_hz(tmp_path):
         write_recording(tmp_path / f"{state}_raw.fif", seed=len(state), sfreq=100.0)
     sheet = "subject\tfile\tstate\n1\tclosed_raw.fif\tclosed\n1\topen_raw.fif\topen\n"
     (tmp_path / "recordings.tsv").write_text(sheet)
-    assert load_study(tmp_path / "study.yaml").config["band"] == [1, 40]
+    assert load_study(tmp_path / "study.yaml").settings.band == [1, 40]
     assert aisflow("check", "--configfile", tmp_path / "study.yaml") == 0
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 from aisflow.errors import StudyError
-from aisflow.recordings.files import open_run
-from aisflow.study.bids import bids_subjects
+from aisflow.recordings.reading.files import open_run
 from aisflow.study.loading import read_study
+from aisflow.study.subjects.bids import bids_subjects
 from support.recorded import (
     CAP,
     as_recorded,

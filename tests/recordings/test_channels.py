@@ -6,9 +6,10 @@ import pytest
 
 from aisflow.analyses.signals.group import gather_sources
 from aisflow.errors import StudyError
-from aisflow.recordings.names import kind_by_name, standard_name, standard_names
-from aisflow.recordings.survey import survey
-from aisflow.study.subjects import Recording, Subject
+from aisflow.recordings.channels.names import kind_by_name, standard_name, standard_names
+from aisflow.recordings.survey.headers import survey
+from aisflow.study.config.settings import Placing
+from aisflow.study.subjects.subject import Recording, Subject
 from support.recorded import (
     CAP,
     as_recorded,
@@ -77,7 +78,9 @@ def test_subjects_share_sources_and_positions(tmp_path):
         for name, recording in (("a", raw), ("b", other))
     ]
     assert all(np.array_equal(signals[0].of(name), signals[1].of(name)) for name in CAP[1:])
-    sources = gather_sources([tmp_path / name / "signals/sources.parquet" for name in "ab"])
+    sources = gather_sources(
+        [tmp_path / name / "signals/sources.parquet" for name in "ab"], Placing()
+    )
     places = raw.set_montage("colin27_1005").get_montage().get_positions()["ch_pos"]
     assert list(sources["source"]) == CAP
     assert_same(sources[["x", "y", "z"]], [1000 * places[name] for name in CAP])
@@ -192,7 +195,7 @@ def test_subjects_with_differing_rates_are_refused(tmp_path):
         recording = Recording(str(saved(sines(sfreq), tmp_path / f"{name}_raw.fif")))
         to_signals(Subject(name, (recording,)), tmp_path / name, **EVENLY)
     with pytest.raises(StudyError, match=r"200 Hz: a; 250 Hz: b.*`resample`"):
-        gather_sources([tmp_path / name / "signals/sources.parquet" for name in "ab"])
+        gather_sources([tmp_path / name / "signals/sources.parquet" for name in "ab"], Placing())
 
 
 @pytest.mark.parametrize(

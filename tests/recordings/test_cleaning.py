@@ -7,10 +7,10 @@ from scipy.signal import detrend
 from scipy.spatial.transform import Rotation
 
 from aisflow.errors import StudyError
-from aisflow.recordings.clean import clean_subject
-from aisflow.recordings.cleaning import Cleaning
-from aisflow.recordings.trials import read_trials
-from aisflow.study.subjects import Recording
+from aisflow.recordings.cleaning.decisions import Decisions
+from aisflow.recordings.cleaning.subject import clean_subject
+from aisflow.recordings.cleaning.trials import read_trials
+from aisflow.study.subjects.subject import Recording
 from support.recorded import (
     CAP,
     as_recorded,
@@ -154,8 +154,8 @@ def test_ica_removes_the_eyes_and_the_components_that_are_listed(mixed, tmp_path
 
     def left(cleaning):
         """Return the share of each source that is still in the data."""
-        cleaning.save(tmp_path, settings)
-        data = np.hstack(read_trials(subject, Cleaning.load(tmp_path), settings).data)
+        cleaning.save(tmp_path)
+        data = np.hstack(read_trials(subject, Decisions.load(tmp_path), settings).data)
         return np.linalg.lstsq(parts.reshape(4, -1).T, data.ravel())[0]
 
     automatic = clean_subject(subject, settings)

@@ -7,8 +7,8 @@ import pytest
 from scipy.signal import resample_poly
 
 from aisflow.errors import StudyError
-from aisflow.recordings.files import open_run
-from aisflow.study.subjects import Recording
+from aisflow.recordings.reading.files import open_run
+from aisflow.study.subjects.subject import Recording
 from support.formats import NAMES, white, write_edf
 from support.recorded import (
     as_recorded,

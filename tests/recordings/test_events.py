@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from aisflow.errors import StudyError
-from aisflow.study.subjects import Recording
+from aisflow.study.subjects.subject import Recording
 from support.recorded import (
     CAP,
     as_recorded,

@@ -9,9 +9,9 @@ import pytest
 from scipy.signal import butter, sosfilt
 
 from aisflow.analyses.signals.group import gather_trials
-from aisflow.recordings.clean import clean_subject
-from aisflow.recordings.cleaning import Cleaning
-from aisflow.study.subjects import Recording, Subject
+from aisflow.recordings.cleaning.decisions import Decisions
+from aisflow.recordings.cleaning.subject import clean_subject
+from aisflow.study.subjects.subject import Recording, Subject
 from support.formats import NAMES, white, write_brainvision, write_fif
 from support.recorded import (
     CAP,
@@ -124,8 +124,8 @@ def test_the_study_names_subjects_that_share_a_file_and_takes_older_cleaning(tmp
         cleaning = clean_subject(Subject(name, (Recording(str(file)),)), settings)
         if name == "older":
             del cleaning.trials.attrs["events"], cleaning.trials.attrs["fingerprints"]
-        cleaning.save(tmp_path / name, settings)
-        assert Cleaning.load(tmp_path / name).good == NAMES
+        cleaning.save(tmp_path / name)
+        assert Decisions.load(tmp_path / name).good == NAMES
     paths = sorted(tmp_path.glob("*/trials.parquet"))
     counts = pd.DataFrame({"subject": [path.parent.name for path in paths]})
     trials = gather_trials(paths, counts.assign(condition="all", n_trials=3), seed=0)

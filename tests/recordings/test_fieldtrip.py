@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from aisflow.errors import StudyError
-from aisflow.study.subjects import Recording
+from aisflow.study.subjects.subject import Recording
 from support.matlab import fieldtrip, save_mat
 from support.recorded import as_recorded, assert_same, rejected, subject_of, to_signals, to_trials
 

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from aisflow.errors import StudyError
-from aisflow.recordings import files
-from aisflow.recordings.survey import survey
-from aisflow.study.bids import bids_subjects
-from aisflow.study.discovery import find_recordings
-from aisflow.study.stages import companion_files
-from aisflow.study.subjects import Recording
+from aisflow.recordings.reading import files
+from aisflow.recordings.survey.headers import survey
+from aisflow.study.subjects.bids import bids_subjects
+from aisflow.study.subjects.discovery import find_recordings
+from aisflow.study.subjects.files import companion_files
+from aisflow.study.subjects.subject import Recording
 from support import formats
 from support.formats import NAMES, white
 from support.recorded import (
@@ -285,7 +285,9 @@ def test_compensated_ctf_without_its_references_is_refused_in_source_space(share
     raw.pick("mag").save(tmp_path / "a_raw.fif", verbose=40)
     with pytest.raises(StudyError, match="grade 3, but its reference channels"):
         survey(subject_of(tmp_path / "a_raw.fif"), settings)
-    assert not survey(subject_of(tmp_path / "a_raw.fif"), settings | {"space": "sensor"}).warnings
+    assert not survey(
+        subject_of(tmp_path / "a_raw.fif"), settings.model_copy(update={"space": "sensor"})
+    ).warnings
 
 
 def test_init_finds_formats_without_a_telling_ending(tmp_path):

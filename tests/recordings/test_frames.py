@@ -9,11 +9,11 @@ from scipy.spatial.transform import Rotation
 from aisflow.analyses.signals.subject import check_geometry
 from aisflow.errors import StudyError
 from aisflow.geometry import XYZ
-from aisflow.recordings.survey import survey
+from aisflow.recordings.survey.headers import survey
 from aisflow.sources.coregistration import fiducials, fit_template
 from aisflow.sources.surfaces import template, transform
-from aisflow.study.bids import bids_subjects
-from aisflow.study.stages import subject_files
+from aisflow.study.subjects.bids import bids_subjects
+from aisflow.study.subjects.files import subject_files
 from support import formats
 from support.matlab import fieldtrip, save_mat
 from support.recorded import in_bids, noise, saved, settings_of, subject_of

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from aisflow import ais, store
-from aisflow.recordings.clean import clean_subject
-from aisflow.recordings.cleaning import Cleaning
+from aisflow.recordings.cleaning.decisions import Decisions
+from aisflow.recordings.cleaning.subject import clean_subject
 from support.nuisances import CONDITIONS, mains, pink, recorded, with_spectrum
 from support.recorded import settings_of, to_trials
 
@@ -125,9 +125,9 @@ def test_the_decision_is_stored_and_files_without_one_open(tmp_path):
     rng, settings = np.random.default_rng(0), settings_of(trials={"length": 1})
     samples = with_spectrum(rng, (2, 2500), 250) + mains(rng, 2500, 250)
     cleaning = clean_subject(recorded(tmp_path, 250, samples), settings)
-    cleaning.save(tmp_path, settings)
-    assert Cleaning.load(tmp_path).lines == cleaning.lines != ()
+    cleaning.save(tmp_path)
+    assert Decisions.load(tmp_path).lines == cleaning.lines != ()
     arrays = store.read_arrays(tmp_path / "cleaning.npz")
     del arrays["lines"], arrays["lines_before_event"]
     store.write_arrays(arrays, tmp_path / "cleaning.npz")
-    assert Cleaning.load(tmp_path).lines == ()
+    assert Decisions.load(tmp_path).lines == ()

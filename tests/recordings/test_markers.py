@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from aisflow.errors import StudyError
-from aisflow.recordings.markers import roles
-from aisflow.recordings.runs import marker_table
-from aisflow.study.subjects import Recording
+from aisflow.recordings.events.markers import roles
+from aisflow.recordings.reading.runs import marker_table
+from aisflow.study.subjects.subject import Recording
 from support.formats import white, write_fif
 from support.recorded import noise, rejected, saved, settings_of, starts_of, subject_of, to_trials
 

@@ -4,9 +4,9 @@ import mne
 import numpy as np
 import pytest
 
-from aisflow.recordings.clean import clean_subject
-from aisflow.recordings.outliers import outlying
-from aisflow.study.subjects import Recording
+from aisflow.recordings.cleaning.outliers import outlying
+from aisflow.recordings.cleaning.subject import clean_subject
+from aisflow.study.subjects.subject import Recording
 from support.nuisances import CONDITIONS, recorded
 from support.processes import resonance
 from support.recorded import noise, rejected, saved, settings_of, subject_of, to_trials

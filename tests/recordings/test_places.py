@@ -8,10 +8,10 @@ import pytest
 from aisflow.errors import StudyError
 from aisflow.geometry import XYZ
 from aisflow.preflight import survey_study
-from aisflow.recordings.names import find_channel
-from aisflow.recordings.survey import survey
-from aisflow.study.bids import bids_subjects
+from aisflow.recordings.channels.names import find_channel
+from aisflow.recordings.survey.headers import survey
 from aisflow.study.loading import load_study
+from aisflow.study.subjects.bids import bids_subjects
 from support.finished import Page
 from support.recorded import CAP, assert_same, in_bids, noise, saved, settings_of, subject_of
 from support.workflow import snakemake, write_config

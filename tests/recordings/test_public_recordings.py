@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from pymatreader import read_mat
 
-from aisflow.recordings import head
-from aisflow.recordings.cleaning import Cleaning
-from aisflow.recordings.files import open_run
-from aisflow.recordings.names import standard_name
-from aisflow.recordings.subject_data import SubjectData
-from aisflow.recordings.survey import survey
-from aisflow.study.subjects import Recording
+from aisflow.recordings.channels.names import standard_name
+from aisflow.recordings.cleaning import head
+from aisflow.recordings.cleaning.decisions import Decisions
+from aisflow.recordings.reading.files import open_run
+from aisflow.recordings.reading.subject_data import SubjectData
+from aisflow.recordings.survey.headers import survey
+from aisflow.study.subjects.subject import Recording
 from support.recorded import as_recorded, settings_of, subject_of, to_signals, to_trials
 
 CTF_275 = "ctf/testdata_ctf_short_discontinuous.ds"
@@ -40,8 +40,8 @@ def test_eyes_equal_mne_filtering_the_whole_recording(shared_data, tmp_path):
     assert {"O1", "FCz", "Iz"} <= set(trials.info.ch_names)
     assert np.isfinite(cleaning.channels[["x", "y", "z"]]).all(axis=None)
     assert survey(subject, settings_of(**typed)).trials == {"open": 60, "closed": 60}
-    cleaning.save(tmp_path, {})
-    assert Cleaning.load(tmp_path).channels.equals(cleaning.channels)
+    cleaning.save(tmp_path)
+    assert Decisions.load(tmp_path).channels.equals(cleaning.channels)
 
 
 def test_eeglab_runs_from_events_without_its_eog(shared_data):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from aisflow.errors import StudyError
-from aisflow.study.bids import bids_subjects
+from aisflow.study.subjects.bids import bids_subjects
 from support.recorded import CAP, as_recorded, assert_same, in_bids, noise, saved, subject_of
 
 WHOLE = {"trials": {"length": 2}}

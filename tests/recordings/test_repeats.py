@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from scipy.stats import fisher_exact
 
-from aisflow.recordings.clean import clean_subject
-from aisflow.study.subjects import Recording
+from aisflow.recordings.cleaning.subject import clean_subject
+from aisflow.study.subjects.subject import Recording
 from support.recorded import CAP, noise, saved, settings_of, subject_of, with_events
 
 BY_EVENT = {name: {"event": name} for name in "ab"}

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import aisflow
-from aisflow.study.bids import bids_subjects
-from aisflow.study.subjects import Recording
+from aisflow.study.subjects.bids import bids_subjects
+from aisflow.study.subjects.subject import Recording
 from support import formats
 from support.recorded import as_recorded, assert_same, subject_of
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from aisflow.recordings.clean import clean_subject
-from aisflow.recordings.trials import read_trials
+from aisflow.recordings.cleaning.subject import clean_subject
+from aisflow.recordings.cleaning.trials import read_trials
 from aisflow.simulate import simulate_subject
-from aisflow.study.simulated import simulated_subjects
+from aisflow.study.subjects.simulated import simulated_subjects
 from support.recorded import cut, rejected, saved, settings_of, to_signals, to_trials
 
 WINDOW = [-1, -0.05]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from aisflow.errors import StudyError
-from aisflow.recordings.survey import survey
+from aisflow.recordings.survey.headers import survey
 from support.formats import white, write_edf, write_fif
 from support.recorded import settings_of, starts_of, subject_of, to_trials
 

@@ -8,23 +8,26 @@ import pytest
 from matplotlib.text import Text
 
 from aisflow import store
+from aisflow.analyses.ais.settings import Estimating
 from aisflow.analyses.correlates.group import correlate_subjects
 from aisflow.analyses.correlates.subject import linear_measures
 from aisflow.analyses.coupling.group import compare_coupling
 from aisflow.analyses.coupling.subject import couple_regions
 from aisflow.analyses.granger.group import compare_granger
 from aisflow.analyses.granger.subject import granger_spectra
+from aisflow.analyses.map_correlation import report as map_correlation
 from aisflow.analyses.map_correlation.group import correlate_maps
+from aisflow.analyses.regions import naming
 from aisflow.analyses.regions.lookup import NO_REGION
+from aisflow.analyses.signals import report as signals_report
 from aisflow.analyses.single_trial.group import correlate_trials
 from aisflow.analyses.single_trial.subject import measure_trials
 from aisflow.analyses.transfer.group import compare_transfer
 from aisflow.analyses.transfer.subject import transfer_shard
-from aisflow.report import contents, maps, page
+from aisflow.report import page
 from aisflow.report.blocks import Picture
 from aisflow.report.drawing.links import link_diagrams
 from aisflow.report.figure_files import FigureFiles
-from aisflow.report.sections import map_correlation
 from support.coupled import driven_pair
 from support.finished import Page, finished_study, grid
 from support.link_signals import shared_rhythm
@@ -65,40 +68,44 @@ def analyse(results, regions, simulate):
     subjects = [simulate(name) for name in results.subjects]
     if regions.empty:
         subjects = [replace(subject, courses={}) for subject in subjects]
-    tested = {"statistics": config["statistics"], "seed": 0}
-    compared = {"contrasts": config["contrasts"], "participants": {}, **tested}
-    linear = {"estimator": "gaussian"}
-    own = {key: config[key] for key in ("transfer", "ais", "seed")}
+    tested = {"statistics": config.statistics, "seed": 0}
+    compared = config, {}
+    linear = Estimating(estimator="gaussian")
+    own = {"transfer": config.transfer, "ais": config.ais, "seed": 0}
     transfer = [transfer_shard(subject, shard=0, shards=1, **own) for subject in subjects]
-    granger = [granger_spectra(subject, seed=0, **config["granger"]) for subject in subjects]
+    granger = [granger_spectra(subject, config.granger, seed=0) for subject in subjects]
     trials = [
         measure_trials(subject, pd.Series(range(20)), BANDS, estimator=linear, seed=0, surrogates=2)
         for subject in subjects
     ]
     measures = [linear_measures(subject, BANDS, multitaper_from=25) for subject in subjects]
-    coupling = {"coupling": config["coupling"]}
+    coupling = {"coupling": config.coupling}
     coupled = [couple_regions(subject, 0.0, None, seed=0, **coupling) for subject in subjects]
     return {
-        "transfer": compare_transfer(stacked(transfer), regions, **compared),
-        "granger": compare_granger(stack(granger), regions, None, **compared),
+        "transfer": compare_transfer(stacked(transfer), regions, *compared),
+        "granger": compare_granger(stack(granger), regions, None, *compared),
         "single_trial": correlate_trials(
-            stacked(trials), regions, single_trial=config["single_trial"], **tested
+            stacked(trials), regions, single_trial=config.single_trial, **tested
         ),
         "correlates": correlate_subjects(stack(measures), results.table("ais"), regions, **tested),
         "coupling": compare_coupling(
-            stacked(coupled), regions, space="given", **coupling, **compared
+            stacked(coupled),
+            regions,
+            *compared,
+            space="given",
+            thresholds=config.coupling.thresholds,
         ),
     }
 
 
 @pytest.fixture
 def reported(tmp_path, monkeypatch):
-    monkeypatch.setattr(contents, "quality", lambda results: [])
+    monkeypatch.setattr(signals_report, "APPENDICES", {})
 
     def report(n_subjects, change=lambda regions: regions, simulate=driven, **contrasts):
         subjects = dict.fromkeys(map(str, range(n_subjects)))
         results = finished_study(tmp_path, grid().head(4), subjects, **CONFIG)
-        results.settings["contrasts"] |= contrasts
+        results.stored_settings["contrasts"] |= contrasts
         tables = {
             f"{folder}/{name}": table
             for folder, found in analyse(
@@ -107,13 +114,14 @@ def reported(tmp_path, monkeypatch):
             for name, table in vars(found).items()
         }
         for name, table in tables.items():
-            store.write_table(table, tmp_path / f"{name}.parquet", results.settings)
+            store.write_table(table, tmp_path / f"{name}.parquet", results.stored_settings)
         results = replace(
             results,
             tables=["sources", "trials", "regions", *tables],
             contrasts={},
-            analyses={name.partition("/")[0]: [] for name in ["regions", *tables]},
+            analyses={name.partition("/")[0]: [] for name in ["signals", "regions", *tables]},
         )
+        results.table("sources")  # as the appendix would
         assert page.write_report(results, tmp_path / "report.html") == []
         return Page((tmp_path / "report.html").read_text(encoding="utf-8"))
 
@@ -153,14 +161,18 @@ def test_figures_of_regions_name_their_anatomy(reported, monkeypatch):
         return add(files, picture)
 
     monkeypatch.setattr(FigureFiles, "add", read_and_add)
-    monkeypatch.setattr(maps, "region_areas", lambda results: {"s0": "left fusiform"})
+    monkeypatch.setattr(naming, "region_areas", lambda results: {"s0": "left fusiform"})
     reported(6)
     for name in ("transfer-excess", "granger-spectra", "single_trial", "correlates"):
         assert any("s0\nleft fusiform" in text for text in texts[name]), name
 
 
 def test_an_f_test_has_no_direction(reported):
-    report = reported(9, any={"differ": ["a", "b"]})
+    def with_a_third(subject):
+        regions = driven(subject)
+        return replace(regions, trials=regions.trials | {"c": regions.trials["b"]})
+
+    report = reported(9, simulate=with_a_third, any={"differ": ["a", "b", "c"]})
     assert "1 of 2 links: s0 → s1 (differs)" in report["transfer-entropy"]
     assert "transfer-links" in report.figures
 
@@ -186,10 +198,12 @@ def test_the_scatter_of_two_maps_holds_the_sources_of_its_correlation(tmp_path):
     )
     ais = results.table("ais")
     power = ais.assign(decibels=np.random.default_rng(0).normal(size=len(ais)))
-    statistics = results.settings["statistics"]
-    table = correlate_maps(ais, {"p": power}, contrasts=contrasts, statistics=statistics, seed=0)
+    statistics = results.settings.statistics
+    table = correlate_maps(
+        ais, {"p": power}, contrasts=results.settings.contrasts, statistics=statistics, seed=0
+    )
     for name, content in {"power/p/power": power, "map_correlation": table}.items():
-        store.write_table(content, tmp_path / f"{name}.parquet", results.settings)
+        store.write_table(content, tmp_path / f"{name}.parquet", results.stored_settings)
     results = replace(results, tables=[*results.tables, "power/p/power", "map_correlation"])
     [picture] = [block for block in map_correlation.section(results) if isinstance(block, Picture)]
     [points] = picture.draw.args[0].values()

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from aisflow import store
+from aisflow.analyses.decoding.report import methods, section
 from aisflow.report.blocks import Finding, Picture
 from aisflow.report.results import Results
-from aisflow.report.sections.decoding import methods, section
 from support.decoding import decode_features
 from support.eeg_studies import config_with
 
@@ -20,7 +20,7 @@ def reported(folder, labels, n_subjects, change=lambda table: table):
     tables = vars(decode_features([(x + 2 * labels[:, None], labels) for x in noise], 0))
     settings = config_with(decoding={"conditions": ["a", "b"], "features": "ais"})
     for name, table in tables.items():
-        store.write_table(change(table), folder / f"decoding/{name}.parquet", settings)
+        store.write_table(change(table), folder / f"decoding/{name}.parquet", settings.plain())
     results = Results(folder, [f"decoding/{name}" for name in tables], {}, {}, {}, "ab")
     blocks = list(section(results))
     assert all(block.draw() for block in blocks if isinstance(block, Picture))
@@ -43,11 +43,10 @@ def test_blocks_are_reported_with_their_test_over_subjects(tmp_path):
     assert "sign-flip test" in text
 
 
-def test_circular_features_of_an_earlier_release_are_descriptive(tmp_path):
-    def earlier(table):
-        added = ["n_blocks", "test", "n_tested"]
-        return table.drop(columns=added, errors="ignore").assign(circular=True, significant=True)
+def test_circular_features_are_descriptive(tmp_path):
+    def circular(table):
+        return table.assign(circular=True, significant=True)
 
-    finding, _ = reported(tmp_path, IN_TURN, 2, earlier)
+    finding, _ = reported(tmp_path, IN_TURN, 2, circular)
     assert (finding.significant, finding.circular) == (False, True)
     assert "descriptive" in finding.text

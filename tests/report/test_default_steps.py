@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from aisflow.recordings.cleaning import Cleaning
-from aisflow.recordings.lines import Line
-from aisflow.report.default_steps import step_checks, step_columns
-from aisflow.report.signal_methods import signal_sentences
+from aisflow.analyses.signals.report import methods
+from aisflow.analyses.signals.step_report import step_checks, step_columns
+from aisflow.recordings.cleaning.decisions import Decisions
+from aisflow.recordings.cleaning.lines import Line
 from aisflow.store import read_table, write_table
 from support.finished import cap, finished_study
 
@@ -13,13 +13,13 @@ SUBJECTS = dict.fromkeys("123")
 
 
 def texts(results):
-    return " ".join(list(step_checks(results))[1].texts), " ".join(signal_sentences(results))
+    return " ".join(list(step_checks(results))[1].texts), " ".join(methods(results))
 
 
 def with_lines(results, subject, *frequencies):
     folder = results.of_subject("cleaning", subject)
     lines = tuple(map(Line, frequencies))
-    replace(Cleaning.load(folder), lines=lines).save(folder, results.settings)
+    replace(Decisions.load(folder), lines=lines).save(folder)
 
 
 def test_each_step_says_what_it_did_in_each_subject(tmp_path):

@@ -9,16 +9,17 @@ import pytest
 from matplotlib.collections import EllipseCollection
 
 from aisflow import store
+from aisflow.analyses.ais.plan import AIS
+from aisflow.analyses.contrasts.map_report import MapContrast
 from aisflow.analyses.contrasts.maps import MapData, contrast_map
-from aisflow.analyses.shared.anatomy import described, in_words
+from aisflow.anatomy import described, in_words
 from aisflow.report import contents
 from aisflow.report.blocks import Finding, Picture
-from aisflow.report.contrasts import MapContrast
 from aisflow.report.drawing.maps import Layer, draw_maps, form_of
 from aisflow.report.findings import verdict
 from aisflow.report.page import write_report
-from aisflow.study.maps import Map
-from aisflow.study.plans.ais import AIS
+from aisflow.study.design.maps import Map
+from aisflow.study.design.settings import ContrastSettings
 from support.finished import Page, cap, finished_study, grid, placed
 
 
@@ -114,10 +115,12 @@ def test_a_map_with_a_further_axis_needs_only_its_description(tmp_path, within):
     planted = rows.eval("condition == 'a' and source in ['s0', 's1', 's2'] and time > 0.15")
     rows["speed"] = np.random.default_rng(0).normal(size=len(rows)) + 9 * planted
     tested = contrast_map(
-        MapData(rows, described, contrast, {}),
+        MapData(rows, described, ContrastSettings(**contrast), {}),
         results.table("sources"),
         results.table("regions") if within else None,
-        **{key: results.settings[key] for key in ("space", "statistics", "seed")},
+        space=results.settings.space,
+        statistics=results.settings.statistics,
+        seed=0,
     )
     found = tested.sources.query("significant")
     sources = ["s0"] if within else ["s0", "s1", "s2"]

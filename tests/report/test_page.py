@@ -7,13 +7,13 @@ import matplotlib.image
 import pytest
 
 from aisflow import store
+from aisflow.analyses.ais.plan import AIS
 from aisflow.errors import StudyError
 from aisflow.report import contents
 from aisflow.report.blocks import Picture, Text
 from aisflow.report.contents import REFERENCES
 from aisflow.report.maps import mean_map
 from aisflow.report.page import write_report
-from aisflow.study.plans.ais import AIS
 from support.browser import opened
 from support.finished import Page, cap, finished_study
 

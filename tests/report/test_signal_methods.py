@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy.signal import freqz
 
-from aisflow.report.signal_methods import transition_bands
+from aisflow.analyses.signals.report import transition_bands
 
 
 @pytest.mark.parametrize(("band", "sfreq"), [([8, 150], 1200), ([1, 45], 100), ([0, 4], 160)])

@@ -3,10 +3,11 @@ import numpy as np
 import pytest
 
 from aisflow.analyses.regions.group import areas_of
-from aisflow.analyses.shared.anatomy import described, in_words, peak_areas
+from aisflow.anatomy import described, in_words, peak_areas
 from aisflow.errors import StudyError
 from aisflow.sources.atlas import Atlas
 from aisflow.sources.grid import source_grid
+from aisflow.study.config.sources import AtlasSettings
 from support.dipoles import grid_of
 
 
@@ -69,7 +70,7 @@ def write_atlas(folder, table="id\tlabel\n1\tback\n7\tfront\n", shape=(10, 10, 1
     affine = nib.affines.from_matvec(np.diag([-4, 4, 4]), [20, -20, 0])
     nib.save(nib.Nifti1Image(numbers, affine), folder / "atlas.nii.gz")
     (folder / "atlas.tsv").write_text(table)
-    return {"volume": str(folder / "atlas.nii.gz"), "table": str(folder / "atlas.tsv")}
+    return AtlasSettings(volume=str(folder / "atlas.nii.gz"), table=str(folder / "atlas.tsv"))
 
 
 def test_another_atlas_is_placed_by_its_affine(tmp_path):
@@ -87,7 +88,7 @@ def test_another_atlas_is_placed_by_its_affine(tmp_path):
 def test_an_atlas_with_a_cerebellum_of_its_own_keeps_it(tmp_path):
     files = write_atlas(tmp_path, "id\tlabel\n1\tCrus I\n")
     affine = nib.affines.from_matvec(2 * np.eye(3), [30, -76, -36])
-    nib.save(nib.Nifti1Image(np.ones((3, 3, 3), np.int16), affine), files["volume"])
+    nib.save(nib.Nifti1Image(np.ones((3, 3, 3), np.int16), affine), files.volume)
     assert set(Atlas.read(files).labels) == {"Crus I"}
 
 
@@ -117,6 +118,6 @@ def test_a_damaged_volume_is_refused(tmp_path):
 )
 def test_a_volume_that_does_not_say_which_side_is_left_is_refused(tmp_path, kind, name):
     files = write_atlas(tmp_path)
-    kind(np.asarray(nib.load(files["volume"]).dataobj), None).to_filename(tmp_path / name)
+    kind(np.asarray(nib.load(files.volume).dataobj), None).to_filename(tmp_path / name)
     with pytest.raises(StudyError, match="neither an sform nor a qform"):
-        Atlas.read(files | {"volume": str(tmp_path / name)})
+        Atlas.read(AtlasSettings(volume=str(tmp_path / name), table=files.table))

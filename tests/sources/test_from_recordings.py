@@ -7,9 +7,9 @@ from scipy.signal import welch
 
 from aisflow.analyses.signals.subject import check_geometry, project
 from aisflow.errors import StudyError
-from aisflow.recordings.survey import survey
+from aisflow.recordings.survey.headers import survey
 from aisflow.simulate.heads import meg_head
-from aisflow.study.subjects import Recording, Subject
+from aisflow.study.subjects.subject import Recording, Subject
 from support.recorded import noise, saved, settings_of, subject_of, to_signals
 
 COARSE = {"space": "source", "source": {"spacing": 30}}

@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from aisflow.errors import StudyError
-from aisflow.recordings.survey import survey
+from aisflow.recordings.survey.headers import survey
 from aisflow.simulate.heads import meg_head
 from aisflow.sources.forward import placed_head
 from aisflow.sources.heads import Anatomy

@@ -12,18 +12,18 @@ import yaml
 from aisflow import store
 from aisflow.analyses.ais.embedding import embed_subject
 from aisflow.analyses.ais.group import gather_ais
+from aisflow.analyses.ais.plan import AIS
 from aisflow.analyses.ais.subject import estimate_shard
+from aisflow.analyses.contrasts.map_report import MapContrast
 from aisflow.analyses.contrasts.maps import MapData, contrast_map
-from aisflow.analyses.shared.anatomy import described
+from aisflow.anatomy import described
 from aisflow.geometry import XYZ
 from aisflow.report.blocks import Finding
-from aisflow.report.contrasts import MapContrast
 from aisflow.report.results import Results
 from aisflow.simulate import faces, processes, simulate_subject
 from aisflow.sources.atlas import Atlas
-from aisflow.study.plans.ais import AIS
-from aisflow.study.simulated import simulated_subjects
-from aisflow.study.subjects import Recording, Subject
+from aisflow.study.subjects.simulated import simulated_subjects
+from aisflow.study.subjects.subject import Recording, Subject
 from support.recorded import saved, settings_of, to_signals
 from support.workflow import CHECKOUT
 
@@ -34,12 +34,11 @@ STEP = 15
 
 
 def ais_rows(signals, config):
-    conditions, seed = list(config["conditions"]), config["seed"]
+    conditions, seed = list(config.conditions), config.seed
     plan = embed_subject(
-        signals, conditions=conditions, equalise=True, seed=seed, embedding=config["embedding"]
+        signals, conditions=conditions, equalise=True, seed=seed, embedding=config.embedding
     )
-    estimator = {key: config["ais"][key] for key in ("estimator", "k", "theiler", "width", "noise")}
-    options = {"shard": 0, "shards": 1, "seed": seed, "estimator": estimator}
+    options = {"shard": 0, "shards": 1, "seed": seed, "ais": config.ais}
     return pd.concat(
         estimate_shard(signals, plan, condition=condition, **options) for condition in conditions
     )
@@ -60,9 +59,9 @@ def demo_contrast(folder, effect):
         signals = to_signals(subject, folder / "one", **typed)
         rows.append(ais_rows(signals, config))
         shutil.rmtree(folder / "one")
-    table = gather_ais(pd.concat(rows), signals.sources, conditions=list(config["conditions"]))
-    values = MapData(table, AIS, config["contrasts"]["face_vs_house"], {})
-    options = {key: config[key] for key in ("space", "statistics", "seed")}
+    table = gather_ais(pd.concat(rows), signals.sources, conditions=list(config.conditions))
+    values = MapData(table, AIS, config.contrasts["face_vs_house"], {})
+    options = {"space": config.space, "statistics": config.statistics, "seed": config.seed}
     grid = Atlas.read().name(signals.sources)
     return grid, contrast_map(values, grid, None, **options)
 

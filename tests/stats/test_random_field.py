@@ -3,12 +3,13 @@ import pandas as pd
 import pytest
 from scipy import ndimage, stats
 
+from aisflow.analyses.ais.plan import AIS
 from aisflow.analyses.contrasts.maps import MapData, contrast_map
 from aisflow.stats.random_field import curvatures, expected_euler, grid_cells
-from aisflow.study.plans.ais import AIS
+from aisflow.study.design.settings import ContrastSettings
 from calibration.calibrate_random_field import CELLS, maps, study
 from calibration.cases import most_by_chance
-from support.regions import STATISTICS, as_participants
+from support.regions import as_participants, statistics_with
 
 
 def test_a_box_has_the_sum_of_its_sides_half_its_surface_and_its_volume():
@@ -46,8 +47,8 @@ def test_a_contrast_says_which_correction_it_had(jitter, used):
     sources["source"] = sources.index.astype(str)
     values = pd.DataFrame(maps(rng, 20, 5) + 2 * (CELLS[:, 0] == 0), columns=sources["source"])
     table = values.rename(str).stack().rename_axis(["subject", "source"]).reset_index(name="ais")
-    data = MapData(table.assign(condition="a"), AIS, {"weights": {"a": 1}}, {})
-    statistics = STATISTICS | {"correction": "random_field", "coverage": 1}
+    data = MapData(table.assign(condition="a"), AIS, ContrastSettings(weights={"a": 1}), {})
+    statistics = statistics_with(correction="random_field")
     tests = contrast_map(data, sources, None, space="source", statistics=statistics, seed=0).sources
     assert tests.attrs["statistics"]["correction"] == used
     assert any("random-field" in text for text in tests.attrs["warnings"]) == bool(jitter)
@@ -70,9 +71,9 @@ def test_groups_get_the_threshold_only_with_students_t(variance, used):
     data = MapData(
         table,
         AIS,
-        {"groups": ["x", "y"]},
+        ContrastSettings(groups=["x", "y"]),
         as_participants(dict(zip("abcdef", "xxxyyy", strict=True))),
     )
-    statistics = STATISTICS | {"correction": "random_field", "coverage": 1, "variance": variance}
+    statistics = statistics_with(correction="random_field", variance=variance)
     tests = contrast_map(data, sources, None, space="source", statistics=statistics, seed=0).sources
     assert tests.attrs["statistics"]["correction"] == used

@@ -1,15 +1,15 @@
 import pytest
 
 from aisflow.errors import StudyError
-from aisflow.study.config import with_defaults
-from aisflow.study.yaml_file import read_yaml
+from aisflow.study.config.reading import read_settings
+from aisflow.study.config.yaml_file import read_yaml
 
 
 def read(folder, key, typed):
     lines = [f"{'  ' * depth}{part}:" for depth, part in enumerate(key.split("."))]
     path = folder / "study.yaml"
     path.write_text("recordings: x\nregions: {names: a}\n" + "\n".join(lines) + f" {typed}\n")
-    value = with_defaults(read_yaml(path))
+    value = read_settings(read_yaml(path)).plain()
     for part in key.split("."):
         value = value[part]
     return value

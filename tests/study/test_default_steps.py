@@ -6,8 +6,8 @@ from support.recorded import settings_of
 
 def steps(**typed):
     settings = settings_of(**typed)
-    cleaning = [settings["cleaning"][key] for key in ("detrend", "line_noise", "outliers")]
-    return *cleaning, settings["trials"]["evoked"]
+    cleaning = [getattr(settings.cleaning, key) for key in ("detrend", "line_noise", "outliers")]
+    return *cleaning, settings.trials.evoked
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,7 @@ def test_typing_a_default_changes_no_text_that_snakemake_compares():
     ("typed", "message"),
     [
         ({"trials": {"length": 1, "evoked": "subtract"}}, "locked to no event"),
-        ({"cleaning": {"line_noise": 5}}, "at least 10 Hz"),
+        ({"cleaning": {"line_noise": 5}}, "line_noise` must be at least 10;"),
         ({"cleaning": {"outliers": 3}}, "true or false"),
     ],
 )

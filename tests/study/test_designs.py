@@ -61,7 +61,7 @@ def test_a_bids_participants_file_serves_a_sheet(tmp_path):
     ],
 )
 def test_subjects_share_their_embedding_when_they_are_compared(tmp_path, contrast, config, shares):
-    assert study(tmp_path, contrast, **config).shares_embedding == shares
+    assert study(tmp_path, contrast, **config).has_equal_subjects == shares
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 from aisflow.errors import StudyError
 from aisflow.preflight import survey_study
 from aisflow.study.loading import load_study
-from aisflow.study.schema import schema
+from support.configuration_page import json_schema
 from support.recorded import noise, saved
 from support.workflow import write_config
 
@@ -22,14 +22,14 @@ def unbounded(rule, key=""):
     is_open = not rule.keys() & {"maximum", "exclusiveMaximum"}
     if rule.get("type") in ("number", "integer") and is_open:
         yield key
-    for part in filter(None, inner):
+    for part in (part for part in inner if isinstance(part, dict)):
         yield from unbounded(part, key)
     for name, part in rule.get("properties", {}).items():
         yield from unbounded(part, f"{key}.{name}".lstrip("."))
 
 
 def test_every_number_that_sizes_something_has_a_maximum():
-    assert set(unbounded(schema())) == SIZING_NOTHING
+    assert set(unbounded(json_schema())) == SIZING_NOTHING
 
 
 @pytest.fixture(scope="module")

@@ -1,8 +1,10 @@
 import pytest
 
+from aisflow.analyses.ais.settings import Controlling
 from aisflow.errors import StudyError
+from aisflow.study.design.settings import Level
 from aisflow.study.loading import load_study
-from aisflow.study.text import path_name, same_value
+from aisflow.study.user_files.text import path_name, same_value
 
 SHEET = "subject,file,state,group\n007,a.edf,on,asd\n007,b.edf,no,asd\n8,c.edf,1,control\n"
 CONFIG = """\
@@ -30,10 +32,10 @@ def test_names_stay_text_and_numbers_become_numbers(tmp_path, encoding):
     study = load(tmp_path, extra, encoding=encoding)
     assert list(study.subjects) == ["007", "8"]
     assert study.conditions == ["on", "no", "1"]
-    assert study.config["conditions"]["on"] == {"state": ["on"]}
-    assert study.config["contrasts"] == {"1": {"conditions": ["on", "no"]}}
-    assert study.config["exclude"]["trials"] == {"007": [3]}
-    assert (study.config["ais"]["noise"], study.config["resample"]) == (1e-6, 0.5)
+    assert study.settings.conditions["on"] == {"state": ["on"]}
+    assert study.settings.plain()["contrasts"] == {"1": {"conditions": ["on", "no"]}}
+    assert study.settings.exclude.trials == {"007": [3]}
+    assert (study.settings.ais.noise, study.settings.resample) == (1e-6, 0.5)
     assert study.output == tmp_path / "résultats"
     files = [recording.file for recording in study.subjects["007"].recordings]
     assert files == [str(tmp_path / "a.edf"), str(tmp_path / "b.edf")]
@@ -52,7 +54,7 @@ def test_one_line_excludes_a_subject_even_if_its_file_is_gone(tmp_path):
 
 def test_settings_hold_only_what_a_stage_asks_for(tmp_path):
     study = load(tmp_path, "ais: {shards: 4}")
-    settings = study.settings("ais", "statistics.alpha", "band", without=["ais.shards"])
+    settings = study.settings.taken(Controlling, Level)
     assert settings.keys() == {"ais", "statistics"}
     assert settings["statistics"] == {"alpha": 0.05}
     assert "shards" not in settings["ais"]

@@ -1,9 +1,9 @@
 import pytest
 
 from aisflow.preflight import survey_study
+from aisflow.study.config.trial_format import TrialFormat
 from aisflow.study.loading import load_study
-from aisflow.study.plans import plans_of
-from aisflow.study.trial_format import TrialFormat
+from aisflow.study.scheduling.plans import asking
 from support.eeg_studies import config_with
 
 DECODING = {"conditions": ["a", "b"]}
@@ -12,9 +12,7 @@ DECODING = {"conditions": ["a", "b"]}
 def problems(sfreq=512.0, span=(-0.4, 0.8), **blocks):
     config = config_with(regions={"names": "Cz"}, **blocks)
     trials = TrialFormat(sfreq, round(1.2 * sfreq), span)
-    return [
-        text for name in blocks for text in plans_of(config)[name].problems(config[name], trials)
-    ]
+    return [text for name, text in asking(config, "problems", trials) if name in blocks]
 
 
 def test_the_defaults_suit_the_papers_trials():

@@ -3,14 +3,14 @@ import re
 import numpy as np
 import pytest
 
+from aisflow.analyses.ais.plan import ais_shards
+from aisflow.analyses.transfer.plan import link_shards
 from aisflow.errors import StudyError
-from aisflow.study.costs import COSTS
 from aisflow.study.loading import load_study
-from aisflow.study.plans import plans_of
-from aisflow.study.resources import JobResources, usable_memory_mb
-from aisflow.study.schema import sections
-from aisflow.study.sizes import guessed_size
-from aisflow.study.wiring import Wiring
+from aisflow.study.scheduling.plans import plans_of
+from aisflow.study.scheduling.resources import JobResources, usable_memory_mb
+from aisflow.study.scheduling.sizes import guessed_size
+from aisflow.study.scheduling.wiring import Wiring
 from support.workflow import CHECKOUT
 
 PAPER_SIZE = CHECKOUT / "examples/paper-size/study.yaml"
@@ -37,7 +37,7 @@ def test_every_rule_takes_its_resources_from_a_model_of_its_own():
     text = "".join(path.read_text() for path in sorted((CHECKOUT / "rules").glob("*.smk")))
     rules = re.findall(r"^ *rule (\w+):", text, re.MULTILINE)
     assert re.findall(r'\*\*resources\("(\w+)"\)', text) == rules
-    assert set(rules) == set(COSTS).union(*(plan.COSTS for plan in plans_of(sections()).values()))
+    assert set(rules) == set().union(*(plan.COSTS for plan in plans_of().values()))
 
 
 @pytest.mark.parametrize("rule", ["signals", "embedding"])
@@ -63,8 +63,8 @@ def test_stored_signals_correct_the_guess_unless_they_are_damaged(tmp_path):
 
 def test_shards_follow_each_subject_alone_unless_they_are_set(tmp_path):
     wiring = wired(tmp_path, small=10, large=4000)
-    assert (wiring.shards("small"), wiring.shards("large")) == (1, 4)
-    assert wired(tmp_path, "ais: {shards: 7}").shards("a") == 7
+    assert [ais_shards(wiring.guesses[name]) for name in ("small", "large")] == [1, 4]
+    assert ais_shards(wired(tmp_path, "ais: {shards: 7}").guesses["a"]) == 7
 
 
 @pytest.mark.parametrize("spacing", [15, 8, 4])
@@ -72,12 +72,14 @@ def test_by_default_an_ais_job_lasts_minutes_at_most(spacing):
     wiring = Wiring(load_study(PAPER_SIZE, overrides={"source": {"spacing": spacing}}))
     seconds = JobResources(wiring).cost("ais", "01").seconds
     assert seconds < 300
-    assert seconds > 15 or wiring.shards("01") == 1
+    assert seconds > 15 or ais_shards(wiring.guesses["01"]) == 1
 
 
 def test_the_size_of_the_grid_is_known_without_building_it():
     study = load_study(PAPER_SIZE)
-    assert guessed_size(study.subjects["01"], study.config).sources == pytest.approx(478, rel=0.02)
+    assert guessed_size(study.subjects["01"], study.settings).sources == pytest.approx(
+        478, rel=0.02
+    )
 
 
 def test_account_and_partition_stay_text(tmp_path):
@@ -124,7 +126,7 @@ def test_estimates_are_shared_out_until_they_fit_the_time_limit(rule, minutes):
 
 
 def test_a_link_is_never_split():
-    assert limited(max_minutes=1).link_shards == 12 * 11
+    assert link_shards(limited(max_minutes=1).guesses["01"]) == 12 * 11
 
 
 def test_limits_that_are_too_low_are_named():

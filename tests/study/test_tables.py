@@ -2,8 +2,8 @@ import openpyxl
 import pytest
 
 from aisflow.errors import StudyError
-from aisflow.study import cells, tables
-from aisflow.study.tables import read_table
+from aisflow.study.user_files import cells, tables
+from aisflow.study.user_files.tables import read_user_table
 
 CLEAN = "subject,file,state,rt\n007,mes données/é 1.edf,no,0.5\n8,b.edf,on,\n"
 ROWS = [
@@ -32,7 +32,7 @@ def read(tmp_path, content):
     path = tmp_path / "sheet.csv"
     if content is not None:
         path.write_bytes(content)
-    table = read_table(path, required=["subject", "file"])
+    table = read_user_table(path, required=["subject", "file"])
     numbers = table.values("rt")
     return [row | {"rt": rt} for row, rt in zip(table.rows, numbers, strict=True)]
 
@@ -96,7 +96,7 @@ def test_limits(tmp_path):
 
 def test_a_table_far_past_the_limit_is_refused_before_its_rows_are_tidied(tmp_path, monkeypatch):
     tidied = []
-    monkeypatch.setattr(cells, "tidy", lambda text: tidied.append(text) or text)
+    monkeypatch.setattr(cells, "trimmed", lambda text: tidied.append(text) or text)
     monkeypatch.setattr(cells, "MAX_ROWS", 300)
     book = openpyxl.Workbook()
     for row in [["subject", "file"], *[["s", "a"]] * 400]:

@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 
 import aisflow
 from aisflow.report.drawing.style import DOWN, GREY, STYLE, UP, panels
-from aisflow.study.schema import WORKFLOW
+from aisflow.study import WORKFLOW
 
 
 def signals():

@@ -25,7 +25,7 @@ def compare(results, decoding, span=(-1, 0), seed=0):
 def decode_features(subjects, seed, **settings):
     """Each subject has values [trial, feature] and boolean labels. A run has 6 trials."""
     svm = {"classifier": "svm", "threshold": 1, "repeats": 1}
-    decoding = config_with(decoding={"conditions": ["a", "b"], **svm, **settings})["decoding"]
+    decoding = config_with(decoding={"conditions": ["a", "b"], **svm, **settings}).decoding
     results = []
     for subject, (values, labels) in enumerate(subjects):
         n_trials, n_features = values.shape

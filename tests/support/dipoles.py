@@ -4,7 +4,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from aisflow.recordings.sensors import SensorTrials
+from aisflow.recordings.cleaning.sensors import SensorTrials
 
 
 def sensor_trials(recorded, data, *, operator=None, names=None):

@@ -5,17 +5,19 @@ import json
 import yaml
 
 from aisflow.analyses.signals.subject import make_signals
-from aisflow.recordings.clean import clean_subject
+from aisflow.recordings.cleaning.subject import clean_subject
 from aisflow.signals import Signals
 from aisflow.simulate import simulate_subject
-from aisflow.study.config import merge, with_defaults
+from aisflow.study.config.blocks import merge
+from aisflow.study.config.reading import read_settings
+from aisflow.study.config.sources import Simulating
 from aisflow.study.loading import load_study
 from support.workflow import CHECKOUT
 
 
 def config_with(**blocks):
     """A complete config with the conditions a and b."""
-    return with_defaults({"recordings": "-", "conditions": {"a": {}, "b": {}}, **blocks})
+    return read_settings({"recordings": "-", "conditions": {"a": {}, "b": {}}, **blocks})
 
 
 def scaled_preset(name, **changes):
@@ -30,15 +32,16 @@ def simulated_study(folder, preset, **changes):
 
 def simulate(study, name):
     """Write the subject's recording, and return its planted truth."""
-    settings = study.settings("simulate", without=["simulate.subjects"])["simulate"]
-    simulate_subject(study.output / "simulated", name, seed=study.config["seed"], **settings)
+    settings = Simulating.part_of(study.settings.plain()).plain()
+    simulate_subject(study.output / "simulated", name, seed=study.settings.seed, **settings)
     return json.loads((study.output / "simulated" / f"{name}_truth.json").read_text())
 
 
 def clean_and_open(study, name):
     """Return the subject's cleaning and signals."""
     subject, folder = study.subjects[name], study.output / "signals" / name
-    cleaning = clean_subject(subject, study.config)
-    filters = folder / "filters.npz" if study.config["space"] == "source" else None
-    make_signals(subject, cleaning, study.config, array=folder / "signals.npy", filters=filters)
+    cleaning = clean_subject(subject, study.settings)
+    filters = folder / "filters.npz" if study.settings.space == "source" else None
+    array, source = folder / "signals.npy", study.settings.source
+    make_signals(subject, cleaning, study.settings, array=array, filters=filters, source=source)
     return cleaning, Signals.open(folder / "signals.npy")

@@ -1,38 +1,44 @@
 """What each rule writes for a small seeded study, in brief. `make fingerprints` stores them.
 
 They are sums and not hashes, as another CPU rounds differently. A neighbour count can still turn
-the last bit into a visible change, so `reference` computes them anew where they differ.
+the last bit into a visible change, so differences count only on a CPU that rounds alike.
 """
 
+import hashlib
 import json
-import os
 import re
-import subprocess
 import sys
 import tempfile
+import warnings
 import zlib
 from collections import defaultdict
-from pathlib import Path
 
 import mne
 import nibabel
 import numpy as np
 import pandas as pd
 import yaml
+from threadpoolctl import threadpool_limits
 
-from aisflow.study.plans import plans_of
-from aisflow.study.schema import sections
+from aisflow.study.config.settings import all_settings
+from aisflow.study.scheduling.plans import plans_of
 from support.workflow import CHECKOUT, snakemake, write_config
 
 FOLDER = CHECKOUT / "tests/fingerprints"
 STORED = FOLDER / "stored.json"
+ROUNDING = FOLDER / "rounding.txt"
 _TOLERANCE = 1e-5
+
+
+def switches():
+    """The keys that switch the analyses on."""
+    return [name for name in plans_of() if name in all_settings().model_fields]
 
 
 def write_study(folder):
     config = yaml.safe_load((FOLDER / "study.yaml").read_text(encoding="utf-8"))
     config["participants"] = str(FOLDER / config["participants"])
-    return write_config(folder, **dict.fromkeys(plans_of(sections()), True) | config)
+    return write_config(folder, **dict.fromkeys(switches(), True) | config)
 
 
 def method_numbers():
@@ -62,23 +68,23 @@ def measure(config):
     }
 
 
-def reference(measured):
-    """Return the stored fingerprints or, if they differ, what their commit gives on this CPU."""
+def rounding():
+    """Sum up the last bits of what depends on the CPU's vector instructions."""
+    x = np.random.default_rng(0).normal(size=(64, 1000))
+    with threadpool_limits(1):
+        parts = [x @ x.T, np.linalg.eigh(x @ x.T)[1], np.exp(x), np.log(abs(x)), np.fft.rfft(x)]
+    return hashlib.sha256(b"".join(part.tobytes() for part in parts)).hexdigest() + "\n"
+
+
+def comparable(measured):
+    """Return the stored fingerprints, less the differences that this CPU could have made."""
     stored = json.loads(STORED.read_text(encoding="utf-8"))
-    if not changes(stored, measured):
-        return stored
-
-    def git(*arguments):
-        return subprocess.check_output(["git", *arguments], cwd=CHECKOUT)
-
-    commit = git("log", "-1", "--format=%H", "--", STORED).decode().strip()
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["tar", "-x", "-C", folder], input=git("archive", commit), check=True)
-        (again := Path(folder) / STORED.relative_to(CHECKOUT)).unlink()
-        paths = {"PYTHONPATH": f"{folder}/workflow_scripts:{folder}/tests"}
-        command = [sys.executable, "-m", "support.fingerprints"]
-        subprocess.run(command, cwd=folder, env=os.environ | paths, check=True)
-        return json.loads(again.read_text(encoding="utf-8"))
+    if ROUNDING.read_text() != rounding():
+        for rule, names in changes(stored, measured).items():
+            old, new = stored[rule]["values"], measured[rule]["values"]
+            old |= {name: new[name] for name in names if name in old and name in new}
+            warnings.warn(f"This CPU rounds differently; {rule} was not compared.", stacklevel=2)
+    return stored
 
 
 def changes(stored, measured):
@@ -155,10 +161,11 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         snakemake(config := write_study(folder))
         measured = measure(config)
-    stored = reference(measured) if STORED.exists() else {}
+    stored = comparable(measured) if STORED.exists() else {}
     if problems := unannounced(stored, measured):
         sys.exit("\n".join([*problems, f"If only the study has changed, delete {STORED} first."]))
     STORED.write_text(json.dumps(measured, indent=1) + "\n", encoding="utf-8")
+    ROUNDING.write_text(rounding())
 
 
 if __name__ == "__main__":

@@ -9,16 +9,17 @@ import pandas as pd
 
 from aisflow import store
 from aisflow.analyses.ais.group import gather_ais
+from aisflow.analyses.ais.plan import AIS
 from aisflow.analyses.contrasts.maps import MapData, contrast_map
 from aisflow.analyses.regions.group import choose_regions
 from aisflow.analyses.signals.group import gather_sources, gather_trials
-from aisflow.recordings.cleaning import Cleaning
+from aisflow.recordings.cleaning.decisions import Decisions
 from aisflow.report.results import Results
 from aisflow.signals import write_signals
 from aisflow.sources.atlas import Atlas
-from aisflow.study.config import with_defaults
-from aisflow.study.plans.ais import AIS
-from aisflow.study.text import path_name
+from aisflow.study.config.reading import read_settings
+from aisflow.study.design.settings import Locating
+from aisflow.study.user_files.text import path_name
 from support.regions import as_participants
 
 N_TRIALS = 6
@@ -46,7 +47,7 @@ def finished_study(
     folder, sources, subjects, *, conditions=("a", "b"), notes=(), participants=None, **config
 ):
     """The first three sources store more in the first condition. `subjects` maps to groups."""
-    config = with_defaults(
+    config = read_settings(
         {
             "recordings": "recordings.tsv",
             "conditions": {name: {"state": name} for name in conditions},
@@ -65,49 +66,52 @@ def finished_study(
         return [folder / name / path_name(subject) / table for subject in subjects]
 
     def write(name, table):
-        store.write_table(table, folder / f"{name}.parquet", config)
+        store.write_table(table, folder / f"{name}.parquet", config.plain())
         tables[name] = table
 
-    gathered = gather_sources(stage("signals", "sources.parquet"))
-    write("sources", Atlas.read().name(gathered) if config["space"] == "source" else gathered)
+    gathered = gather_sources(stage("signals", "sources.parquet"), config)
+    write("sources", Atlas.read().name(gathered) if config.space == "source" else gathered)
     write("trials", gather_trials(stage("cleaning", "trials.parquet"), estimates, seed=0))
     write("ais", gather_ais(estimates, tables["sources"], conditions=list(conditions)))
     contrasts, regions = {}, None
-    if "regions" in config:
-        chosen = {key: config[key] for key in ("regions", "space")}
-        regions = choose_regions(sources, None, None, subjects=subjects, statistics={}, **chosen)
+    if config.regions:
+        chosen = {"regions": config.regions, "space": config.space}
+        regions = choose_regions(
+            sources, None, None, subjects=subjects, statistics=Locating(), **chosen
+        )
         write("regions", regions)
-    for name, contrast in config["contrasts"].items():
-        reading = {"map": asdict(AIS), "contrast": contrast}
+    for name, contrast in config.contrasts.items():
+        reading = {"map": asdict(AIS), "contrast": contrast.plain()}
         reading["participants"] = participants or as_participants(subjects)
         contrasts[f"contrasts/{name}"] = reading
         tested = contrast_map(
             MapData.read(folder / "ais.parquet", **reading),
             tables["sources"],
-            regions if "within" in contrast else None,
-            **{key: config[key] for key in ("space", "statistics", "seed")},
+            regions if contrast.within else None,
+            space=config.space,
+            statistics=config.statistics,
+            seed=config.seed,
         )
         for part, table in vars(tested).items():
             write(f"contrasts/{name}/{part}", table)
-    analyses = {"ais": [asdict(AIS)], "contrasts": []} | {
-        name: [] for name in {"regions"} & {*config}
-    }
+    analyses = {"signals": [], "ais": [asdict(AIS)], "contrasts": []}
+    analyses |= {"regions": []} if config.regions else {}
     return Results(
         folder, list(tables), subjects, analyses, contrasts, list(conditions), simulated=True
     )
 
 
 def _write_subject(folder, name, sources, config, notes, rng, participants):
-    conditions, n_sources = list(config["conditions"]), len(sources)
+    conditions, n_sources = list(config.conditions), len(sources)
     trials = pd.DataFrame({"conditions": [[name] for name in conditions] * N_TRIALS})
     trials = trials.assign(subject=name, trial=trials.index, kept=trials.index != 2)
     trials["reason"] = pd.Series({2: "blink"}, dtype="str")
     trials["interpolated"] = pd.Series({0: "s1, s2"}, dtype="str")
-    n_components = 3 * ("ica" in config["cleaning"])
+    n_components = 3 * bool(config.cleaning.ica)
     components = pd.DataFrame(
         {"component": range(3), "reason": ["", "eog", ""], "eog": [0.1, 0.83, 0], "ecg": np.nan}
     ).head(n_components)
-    Cleaning(
+    Decisions(
         store.annotate(trials, warnings=[f"Subject {name}: {note}" for note in notes]),
         sources,
         components.assign(removed=components["reason"] != ""),
@@ -115,7 +119,7 @@ def _write_subject(folder, name, sources, config, notes, rng, participants):
         np.zeros((len(trials), 3), dtype=int),
         np.eye(n_sources),
         np.eye(4),
-    ).save(folder / "cleaning" / path_name(name), config)
+    ).save(folder / "cleaning" / path_name(name))
     kept, signals = trials[trials["kept"]], folder / "signals" / path_name(name)
     write_signals(
         signals / "signals.npy",
@@ -126,7 +130,6 @@ def _write_subject(folder, name, sources, config, notes, rng, participants):
         n_times=50,
         sfreq=50.0,
         tmin=0.0,
-        settings=config,
     )
     head = {part: rng.normal(size=(9, 3)) for part in ("scalp", "digitised", "sensors", "sources")}
     store.write_arrays(head | {"error": 2.5}, signals / "filters.npz")

@@ -6,18 +6,23 @@ import numpy as np
 import pandas as pd
 
 from aisflow.analyses.ais.embedding import share_embedding
+from aisflow.analyses.ais.settings import Neighbours
 from aisflow.analyses.coupling.group import compare_coupling
+from aisflow.analyses.coupling.settings import CouplingSettings
 from aisflow.analyses.coupling.subject import couple_regions
 from aisflow.analyses.granger.group import compare_granger
+from aisflow.analyses.granger.settings import Spectra
 from aisflow.analyses.granger.subject import granger_spectra
 from aisflow.analyses.network.group import compare_networks
+from aisflow.analyses.network.settings import Selecting
 from aisflow.analyses.network.subject import estimate_links, select_variables
 from aisflow.analyses.network.variables import common_variables
 from aisflow.analyses.regions.subject import RegionTrials
 from aisflow.analyses.transfer.group import compare_transfer
+from aisflow.analyses.transfer.settings import Scanning
 from aisflow.analyses.transfer.subject import transfer_shard
 from support.link_signals import N_TIMES, N_TRIALS, SFREQ
-from support.regions import CONTRASTS, STATISTICS, regions_table, stack
+from support.regions import CONTRASTS, group_tests, regions_table, stack
 from support.signals import make_signals
 
 N_SUBJECTS = 8
@@ -27,14 +32,16 @@ ANALYSES = {name: name for name in ("residual", "ksg", "gaussian", "granger")} |
 )
 """By measure. The first three are transfer entropy."""
 
-_COUPLING = {
-    "window": [0, N_TIMES / SFREQ],
-    "frequencies": [9, 11],
-    "order": 3,
-    "cycles": 3,
-    "surrogates": 49,
-    "thresholds": [0.05],
-}
+_COUPLING = CouplingSettings(
+    **{
+        "window": [0, N_TIMES / SFREQ],
+        "frequencies": [9, 11],
+        "order": 3,
+        "cycles": 3,
+        "surrogates": 49,
+        "thresholds": [0.05],
+    }
+)
 
 
 @dataclass(frozen=True)
@@ -82,47 +89,48 @@ def between_groups(seed, simulate, counts=(N_TRIALS, 4 * N_TRIALS), *, shared=Tr
 def analyse(analysis, study, seed=0):
     """Return the tables of one of the ANALYSES, or of "network" and an estimator."""
     regions = regions_table(len(study.subjects))
-    tested = {"contrasts": study.contrasts, "participants": study.participants}
-    tested |= {"statistics": STATISTICS, "seed": seed}
+    tested = group_tests(study.contrasts, seed), study.participants
     if analysis == "granger":
-        settings = {"frequencies": [5, 25], "step": 5, "smoothing": 5, "seed": seed}
-        spectra = stack(granger_spectra(subject, **settings) for subject in study.subjects)
-        return compare_granger(spectra, regions, None, **tested)
+        settings = Spectra(frequencies=[5, 25], step=5, smoothing=5)
+        spectra = stack(granger_spectra(subject, settings, seed=seed) for subject in study.subjects)
+        return compare_granger(spectra, regions, None, *tested)
     if analysis == "coupling":
         coupled = [
             couple_regions(subject, 0.0, None, coupling=_COUPLING, seed=seed)
             for subject in study.subjects
         ]
         return compare_coupling(
-            stacked(coupled), regions, coupling=_COUPLING, space="given", **tested
+            stacked(coupled), regions, *tested, thresholds=_COUPLING.thresholds, space="given"
         )
     if analysis.startswith("network"):
-        return infer_network(study, analysis.removeprefix("network "), **tested)
+        return infer_network(study, analysis.removeprefix("network "), *tested)
     # Faes' correction can only take links away, so the test is harder without it.
     transfer = {"delays": study.delays, "step": 0.01, "faes": False, "surrogates": 1}
     settings = {
-        "transfer": transfer | {"estimator": analysis},
-        "ais": {"k": 4, "theiler": 0, "noise": 1e-8},
+        "transfer": Scanning(**transfer, estimator=analysis),
+        "ais": Neighbours(),
         "seed": seed,
     }
     shards = [transfer_shard(subject, shard=0, shards=1, **settings) for subject in study.subjects]
-    return compare_transfer(stacked(shards), regions, **tested)
+    return compare_transfer(stacked(shards), regions, *tested)
 
 
-def infer_network(study, estimator, *, seed, **tested):
+def infer_network(study, estimator, testing, participants):
     network = {"estimator": estimator, "surrogates": 19}
-    settings, lags = {"ais": {"k": 4}, "seed": seed}, {"max_lag": 0.02, "step": 0.01}
+    settings, lags = {"ais": Neighbours(), "seed": testing.seed}, {"max_lag": 0.02, "step": 0.01}
     regions = regions_table(len(study.subjects), list(study.subjects[0].courses))
     selection = stack(
-        select_variables(subject, shard=0, shards=1, network=network | lags, **settings)
+        select_variables(
+            subject, shard=0, shards=1, network=Selecting(**network | lags), **settings
+        )
         for subject in study.subjects
     )
     variables = common_variables(selection, regions, surrogates=19, alpha=0.05).variables
     values = stack(
-        estimate_links(subject, variables, network=network, **settings)
+        estimate_links(subject, variables, network=Selecting(**network), **settings)
         for subject in study.subjects
     )
-    return compare_networks(values, variables, regions, seed=seed, **tested)
+    return compare_networks(values, variables, regions, testing, participants)
 
 
 def stacked(parts):

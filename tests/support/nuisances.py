@@ -3,7 +3,7 @@
 import mne
 import numpy as np
 
-from aisflow.study.subjects import Recording
+from aisflow.study.subjects.subject import Recording
 from support.recorded import CAP, saved, subject_of, with_events
 
 CONDITIONS = {name: {"state": name} for name in "ab"}

@@ -5,9 +5,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from aisflow.analyses.ais.plan import AIS
 from aisflow.analyses.contrasts.maps import MapData, contrast_map
 from aisflow.analyses.regions.group import choose_regions
-from aisflow.study.plans.ais import AIS
+from aisflow.analyses.regions.settings import RegionSettings
+from aisflow.study.design.settings import ContrastSettings, Locating, StatisticsSettings
 from support.regions import as_participants
 
 UP, DOWN = 4, 49
@@ -31,7 +33,7 @@ def planted_map(contrast=PAIRED, subjects=12, effect=6.0, seed=0):
     )
     table = pd.DataFrame({"ais": values.ravel()}, index).reset_index()
     groups = {name: "odd" if int(name) % 2 else "even" for name in names}
-    return MapData(table, AIS, contrast, as_participants(groups)), values
+    return MapData(table, AIS, ContrastSettings(**contrast), as_participants(groups)), values
 
 
 def run(source_map, regions=None, seed=0, inverse=None, **statistics):
@@ -42,7 +44,7 @@ def run(source_map, regions=None, seed=0, inverse=None, **statistics):
         SOURCES,
         regions,
         space="source",
-        statistics=statistics,
+        statistics=StatisticsSettings(**statistics),
         seed=seed,
         inverse=inverse,
     )
@@ -54,8 +56,10 @@ def regions_for(source_map=None, statistics=None, **regions):
         source_map and run(source_map, **statistics or {}).sources,
         source_map,
         subjects=[f"{n:02d}" for n in range(12)],
-        regions={"most": 2, "radius": 0, "separation": 0, "by": "effect", "leave_one_out": False}
-        | regions,
+        regions=RegionSettings(
+            **{"most": 2, "radius": 0, "separation": 0, "by": "effect", "leave_one_out": False}
+            | regions
+        ),
         space="source",
-        statistics=statistics or {},
+        statistics=Locating(**statistics or {}),
     )

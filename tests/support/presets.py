@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from aisflow.simulate import faces, objects, pareidolia, patients
-from aisflow.study.config import merge
+from aisflow.study.config.blocks import merge
 from support.eeg_studies import scaled_preset
 from support.fingerprints import FOLDER, method_numbers
 from support.workflow import CHECKOUT, snakemake, write_config

@@ -19,7 +19,7 @@ import pandas as pd
 from snakemake.api import SnakemakeApi
 from snakemake.settings.types import ConfigSettings, OutputSettings, Quietness, ResourceSettings
 
-from aisflow.study.config import merge
+from aisflow.study.config.blocks import merge
 from support.workflow import CHECKOUT, write_config
 
 
@@ -94,6 +94,8 @@ def _plan(folder, config, *, copy_of):
                 log=job.log._plainstrings(),
                 params=job.params,
                 threads=job.threads,
+                wildcards=job.wildcards_dict,
+                config=workflow.config,
                 is_shard="shard" in job.wildcards_dict,
             )
             for job in TopologicalSorter(needs).static_order()

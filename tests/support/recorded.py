@@ -1,25 +1,34 @@
 """Small simulated recordings on disk, and the whole way from them to trials."""
 
 import json
+from pathlib import Path
 
 import mne
 import numpy as np
 import pandas as pd
 
 from aisflow.analyses.signals.subject import make_signals
-from aisflow.recordings.clean import clean_subject
-from aisflow.recordings.cleaning import Cleaning
-from aisflow.recordings.trials import read_trials
+from aisflow.errors import StudyError
+from aisflow.recordings.cleaning.decisions import Decisions
+from aisflow.recordings.cleaning.subject import clean_subject
+from aisflow.recordings.cleaning.trials import read_trials
 from aisflow.signals import Signals
-from aisflow.study.config import with_defaults
-from aisflow.study.default_steps import CLEANING_STEPS
-from aisflow.study.subjects import Recording, Subject
+from aisflow.study.config.reading import DEFAULT_STEPS, read_settings
+from aisflow.study.subjects.subject import Recording, Subject
 
 CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 Oz O2".split()  # noqa: SIM905
 
 
+def problems_of(typed, folder=Path()):
+    try:
+        read_settings(typed, folder)
+    except StudyError as error:
+        return error.problems
+    return []
+
+
 def settings_of(**typed):
-    return with_defaults({"recordings": "sheet.tsv", **typed})
+    return read_settings({"recordings": "sheet.tsv", **typed})
 
 
 def subject_of(*recordings):
@@ -30,25 +39,23 @@ def subject_of(*recordings):
 def to_trials(subject, *, window=None, **typed):
     settings = settings_of(**typed)
     cleaning = clean_subject(subject, settings)
-    return cleaning, read_trials(
-        subject, cleaning, settings, window=window, band=settings.get("band")
-    )
+    return cleaning, read_trials(subject, cleaning, settings, window=window, band=settings.band)
 
 
 def as_recorded(subject, *, cleaning=None, **typed):
     """`to_trials` without the default cleaning, for tests of the exact samples."""
-    steps = dict.fromkeys(CLEANING_STEPS, False) | (cleaning or {})
+    steps = dict.fromkeys(DEFAULT_STEPS, False) | (cleaning or {})
     return to_trials(subject, cleaning=steps, **typed)
 
 
 def to_signals(subject, folder, **typed):
     """Take the same steps as the rules, through the same files."""
     settings = settings_of(**typed)
-    clean_subject(subject, settings).save(folder / "cleaning", settings)
+    clean_subject(subject, settings).save(folder / "cleaning")
     array = folder / "signals/signals.npy"
-    filters = folder / "signals/filters.npz" if settings["space"] == "source" else None
-    cleaning = Cleaning.load(folder / "cleaning")
-    make_signals(subject, cleaning, settings, array=array, filters=filters)
+    filters = folder / "signals/filters.npz" if settings.space == "source" else None
+    cleaning = Decisions.load(folder / "cleaning")
+    make_signals(subject, cleaning, settings, array=array, filters=filters, source=settings.source)
     return Signals.open(array)
 
 

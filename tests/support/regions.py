@@ -4,9 +4,19 @@ import numpy as np
 import pandas as pd
 
 from aisflow.analyses.regions.subject import RegionTrials
+from aisflow.study.config.settings import Testing
+from aisflow.study.design.settings import ContrastSettings, StatisticsSettings
 
-STATISTICS = {"alpha": 0.05, "cluster_p": 0.01, "permutations": 500}
-CONTRASTS = {"a_vs_b": {"conditions": ["a", "b"]}}
+STATISTICS = StatisticsSettings(permutations=500)
+CONTRASTS = {"a_vs_b": ContrastSettings(conditions=["a", "b"])}
+
+
+def statistics_with(**changes):
+    return STATISTICS.model_copy(update=changes)
+
+
+def group_tests(contrasts=CONTRASTS, seed=0, **statistics):
+    return Testing(contrasts=contrasts, statistics=statistics_with(**statistics), seed=seed)
 
 
 def region_trials(subject, a, b, *, names=("y", "x"), sfreq=100.0, dim=2):

@@ -6,19 +6,22 @@ from functools import partial
 import numpy as np
 
 from aisflow.analyses.ais.embedding import embed_subject, share_embedding
+from aisflow.analyses.ais.plan import AIS
+from aisflow.analyses.ais.settings import Controlling
 from aisflow.analyses.ais.subject import estimate_shard
+from aisflow.analyses.ais_over_time import plan as ais_over_time
 from aisflow.analyses.ais_over_time.group import gather_windows
+from aisflow.analyses.ais_over_time.settings import Sliding
 from aisflow.analyses.ais_over_time.subject import estimate_windows
 from aisflow.analyses.contrasts.maps import MapData, contrast_map
-from aisflow.study.plans import ais_over_time
-from aisflow.study.plans.ais import AIS
+from aisflow.study.design.settings import ContrastSettings
 from support.eeg_studies import config_with
 from support.regions import CONTRASTS, stack
 from support.signals import make_signals
 
-STATISTICS = config_with(statistics={"cluster_p": 0.05})["statistics"]
-(OVER_TIME,) = ais_over_time.maps({})
-DEFAULT = {"estimator": config_with()["ais"]["estimator"]}
+STATISTICS = config_with(statistics={"cluster_p": 0.05}).statistics
+(OVER_TIME,) = ais_over_time.maps(Sliding())
+DEFAULT = Controlling()
 FIXED = {"dim": 2, "tau": 1}
 
 
@@ -29,22 +32,22 @@ def subject(name, a, b):
 
 
 def embedded(signals, embedding=FIXED, estimator=DEFAULT):
-    block = config_with(embedding=embedding)["embedding"]
+    block = config_with(embedding=embedding).embedding
     return embed_subject(
-        signals, conditions="ab", equalise=True, seed=0, embedding=block, estimator=estimator
+        signals, conditions="ab", equalise=True, seed=0, embedding=block, ais=estimator
     )
 
 
 def storage(subjects, embedding=FIXED, *, shared=False, seed=0, **estimator):
-    chooser = {"estimator": (DEFAULT | estimator)["estimator"]}
-    plans = stack(embedded(signals, embedding, chooser) for signals in subjects)
-    estimate = partial(estimate_shard, shard=0, shards=1, seed=seed, estimator=DEFAULT | estimator)
+    ais = Controlling(**estimator)
+    plans = stack(embedded(signals, embedding, ais) for signals in subjects)
+    estimate = partial(estimate_shard, shard=0, shards=1, seed=seed, ais=ais)
     plans = share_embedding(plans) if shared else plans
     return stack(estimate(each, plans, condition=name) for each in subjects for name in "ab")
 
 
 def over_time(subjects, embedding=FIXED, *, length=0.1, step=0.05, shards=1):
-    settings = {"ais_over_time": {"length": length, "step": step}, "ais": DEFAULT, "seed": 0}
+    settings = {"ais_over_time": Sliding(length=length, step=step), "ais": DEFAULT, "seed": 0}
     plans = stack(embedded(signals, embedding) for signals in subjects)
     parts = stack(
         estimate_windows(signals, plans, condition=name, shard=shard, shards=shards, **settings)
@@ -57,5 +60,5 @@ def over_time(subjects, embedding=FIXED, *, length=0.1, step=0.05, shards=1):
 
 def contrasted(table, sources, column="ais", contrast=CONTRASTS["a_vs_b"], seed=0):
     described = replace(OVER_TIME if "time" in table else AIS, value=column, linear=None)
-    data = MapData(table, described, contrast, {})
+    data = MapData(table, described, ContrastSettings.model_validate(contrast), {})
     return contrast_map(data, sources, None, space="given", statistics=STATISTICS, seed=seed)

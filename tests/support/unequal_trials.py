@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 
 import aisflow
+from aisflow.analyses.ais.plan import AIS
 from aisflow.analyses.contrasts.maps import MapData, contrast_map
 from aisflow.analyses.induced.subject import induced_power
 from aisflow.analyses.power.subject import source_power
 from aisflow.analyses.shared.trial_counts import share_counts
 from aisflow.analyses.signals.subject import filter_trials
-from aisflow.recordings.sensors import SensorTrials
+from aisflow.recordings.cleaning.sensors import SensorTrials
 from aisflow.signals import draw_trials
 from aisflow.simulate import processes
 from aisflow.simulate.heads import meg_head, scattered_places
 from aisflow.sources.forward import LeadField
 from aisflow.sources.reconstruct import fit_filters
-from aisflow.study.plans.ais import AIS
 from support.eeg_studies import config_with
 from support.signals import make_signals
 
@@ -82,7 +82,10 @@ def storage(trials, lead, shared, method="lcmv"):
 
 def band_power(trials, lead, shared):
     names = list(map(str, range(len(lead.gain))))
-    table = source_power([trials], lead, names, name="beta", settings=SETTINGS, shared=shared)
+    entry = SETTINGS.power.named["beta"]
+    table = source_power(
+        [trials], lead, names, name="beta", entry=entry, settings=SETTINGS, shared=shared
+    )
     return table["decibels"]
 
 
@@ -91,7 +94,9 @@ def induced_peak(trials, lead, shared):
     sensors = replace(trials, data=trials.data[:, :1], info=_one_sensor())
     labels, timing = ["all"] * len(trials.table), {"sfreq": SFREQ, "tmin": trials.tmin}
     signals = make_signals(sensors.data.swapaxes(0, 1), labels, subject=trials.subject, **timing)
-    return induced_power(sensors, ["0"], signals, SETTINGS, shared=shared).subjects["change"]
+    return induced_power(
+        sensors, ["0"], signals, SETTINGS.induced, SETTINGS, shared=shared
+    ).subjects["change"]
 
 
 @cache
@@ -114,7 +119,7 @@ def compare(measure, seed, *, share=True, rhythm=0, per_group=6, sources=8, ever
     values = pd.DataFrame(rows, columns=["subject", "condition", "source", "value"])
     places = pd.DataFrame({"source": values["source"].unique(), "y": 0.0, "z": 0.0})
     contrast = MapData(
-        values, replace(AIS, value="value"), SETTINGS["contrasts"]["groups"], participants
+        values, replace(AIS, value="value"), SETTINGS.contrasts["groups"], participants
     )
-    options = {"space": "given", "statistics": SETTINGS["statistics"], "seed": seed}
+    options = {"space": "given", "statistics": SETTINGS.statistics, "seed": seed}
     return contrast_map(contrast, places.assign(x=15.0 * places.index), None, **options).sources

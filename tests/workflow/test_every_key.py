@@ -9,10 +9,12 @@ from functools import cache, reduce
 
 import pytest
 
-from aisflow.study.config import complete, merge, with_defaults
-from aisflow.study.schema import schema
+from aisflow.study.config.blocks import merge
+from aisflow.study.config.reading import read_settings
+from support.configuration_page import json_schema
 from support.key_studies import STUDIES, write_recordings
 from support.probing import Finished
+from support.recorded import problems_of
 from support.workflow import CHECKOUT
 
 INERT = "never changes a result"
@@ -121,7 +123,12 @@ PROBES = {
     ),
     "contrasts.NAME.alpha": probe(0.001),
     "contrasts.NAME.within": probe(regions=GIVEN),
+    "statistics.alpha": probe(0.01),
     "statistics.permutations": probe(20),
+    # The planted differences are too clear for one subject to move their peaks.
+    "regions.leave_one_out": probe(
+        regions={"contrast": "same", "most": 12}, contrasts={"same": {"weights": {"a": 1}}}
+    ),
     "statistics.variance_smoothing": probe(40),
     "statistics.neighbours": probe(1, 200),
     "statistics.coverage": probe(0.5),
@@ -186,12 +193,12 @@ def keys_of(rule, prefix=""):
         )
 
 
-KEYS = {key: (rule, inert) for key, rule, inert in keys_of(schema())}
+KEYS = {key: (rule, inert) for key, rule, inert in keys_of(json_schema())}
 
 
 def other_values(value, rule):
-    if "enum" in rule:
-        return [option for option in rule["enum"] if option != value]
+    if "enum" in rule or "const" in rule:
+        return [option for option in rule.get("enum") or [rule["const"]] if option != value]
     kind = rule.get("type")
     if kind in ("boolean", "object"):
         return [value in (None, False)]
@@ -232,13 +239,13 @@ def changes(key, finished):
     study = finished(name)
     if plan["given"]:
         study = study.given(plan["given"])
-    value, path = with_defaults(study.config), []
+    value, path = read_settings(study.config, study.folder).plain(), []
     for part in parts:
         path.append(next(iter(value)) if part == "NAME" else part)
         value = (value or {}).get(path[-1])
     for other in plan["values"] or other_values(value, KEYS[key][0]):
         change = reduce(lambda inner, part: {part: inner}, reversed(path), other)
-        if not complete(merge(study.config, change), study.folder)[1]:
+        if not problems_of(merge(study.config, change), study.folder):
             yield study.is_changed_by(change)
 
 

@@ -1,12 +1,13 @@
 """One small study through every rule: its results, its report, and the order of the rule files."""
 
 import os
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
 
-from aisflow.study.plans import plans_of
-from aisflow.study.schema import sections
+from aisflow.study.scheduling.plans import plans_of
 from support import fingerprints, presets
 from support.faults import copy_checkout
 from support.finished import Page
@@ -20,7 +21,7 @@ def test_no_result_changes_without_its_method_number_or_is_left_out_of_the_repor
     config = fingerprints.write_study(tmp_path)
     snakemake(config)
     measured = fingerprints.measure(config)
-    stored = fingerprints.reference(measured)
+    stored = fingerprints.comparable(measured)
     assert measured.keys() == fingerprints.method_numbers().keys()
     assert fingerprints.unannounced(stored, measured) == []
     methods = {rule: entry["method"] for rule, entry in stored.items()}
@@ -69,7 +70,7 @@ def test_the_presets_have_passed_since_a_method_or_one_of_them_last_changed():
     assert presets.PASSED.read_text() == presets.version(), "run `make test-presets`"
 
 
-@pytest.mark.parametrize("name", plans_of(sections()))
+@pytest.mark.parametrize("name", plans_of())
 def test_an_analysis_has_one_name_throughout(name):
     folders = [f"workflow_scripts/{name}", f"workflow_scripts/aisflow/analyses/{name}"]
     for path in [f"rules/{name}.smk", *folders]:
@@ -79,14 +80,15 @@ def test_an_analysis_has_one_name_throughout(name):
 @pytest.mark.slow
 def test_the_map_that_the_architecture_page_adds_reaches_the_report(tmp_path):
     copy_checkout(checkout := tmp_path / "checkout", "*.pyc")
-    examples = [*blocks("docs/architecture.md", "yaml"), *blocks("docs/architecture.md", "python")]
+    examples = blocks("docs/architecture.md", "python")
     for text in examples:
         path = checkout / text.splitlines()[0].removeprefix("# ")
         assert not path.exists()
         path.parent.mkdir(exist_ok=True)
         path.write_text(text, encoding="utf-8")
     assert len(examples) == 5
-    config = write_small_study(tmp_path, hjorth=True)
+    assert all("hjorth" in text.splitlines()[0] for text in examples)
+    config = write_small_study(tmp_path, hjorth={"lag": 1})
     library = {"PYTHONPATH": str(checkout / "workflow_scripts")}
     snakemake(config, cwd=checkout, env=os.environ | library)
     tested = pd.read_parquet(tmp_path / "results/hjorth/contrasts/high_vs_low/sources.parquet")
@@ -94,3 +96,17 @@ def test_the_map_that_the_architecture_page_adds_reaches_the_report(tmp_path):
     report = Page((tmp_path / "results/report.html").read_text(encoding="utf-8"))
     assert "Mobility" in report["findings"]
     assert {"hjorth-high_vs_low-map", "hjorth-mean"} <= set(report.figures)
+
+
+@pytest.mark.slow
+def test_mypy_catches_a_misspelt_setting(tmp_path):
+    (script := tmp_path / "script.py").write_text(
+        "from aisflow.study.config.settings import Settings\n"
+        "from aisflow.analyses.ais.settings import AisSettings\n"
+        "Settings().of(AisSettings).estimater\n"
+        "Settings().cleaning.detrend\n"
+    )
+    command = [sys.executable, "-m", "mypy", "--cache-dir", tmp_path, script]
+    printed = subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True).stdout
+    assert '"AisSettings" has no attribute "estimater"' in printed
+    assert "Found 1 error" in printed

@@ -53,6 +53,8 @@ def test_small_study_with_a_flat_and_a_non_finite_channel(tmp_path):
     # The same study, shared out differently, gives the same files.
     before = {name: (results / name).read_bytes() for name in TABLES}
     shutil.rmtree(results / "work")
+    for name in TABLES:
+        (results / name).unlink()
     config = write_small_study(tmp_path, reference="average", ais={"shards": 2, "threads": 2})
     assert planned_jobs(config)["ais"] == 8
     snakemake(config, *TABLES, "--cores", 2)

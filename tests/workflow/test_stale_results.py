@@ -81,7 +81,7 @@ def test_what_left_the_config_is_set_aside_whole(config):
         variant(config, config, contrasts={}, exclude={"subjects": ["s2"]}), "ais.parquet"
     )
     [folder] = (results / "superseded").iterdir()
-    assert f"moved to {folder}: contrasts/high_vs_low, cleaning/s2, signals/s2." in printed
+    assert f"moved to {folder}: cleaning/s2, contrasts/high_vs_low, signals/s2." in printed
     assert not (results / "contrasts").exists()
     assert len(tables(folder)) == 6
     assert tables(folder).items() <= before.items()

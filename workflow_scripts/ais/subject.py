@@ -1,3 +1,4 @@
+from aisflow.analyses.ais.settings import Controlling
 from aisflow.analyses.ais.subject import estimate_shard
 from aisflow.jobs import running
 from aisflow.signals import Signals
@@ -9,8 +10,8 @@ with running() as job:
         read_table(job.input.embedding),
         condition=job.params.condition,
         **job.params.share,
-        seed=job.settings["seed"],
-        estimator=job.settings["ais"],
+        seed=job.seed,
+        ais=job.settings(Controlling),
         threads=job.threads,
     )
     job.write(table, job.output.table)

@@ -6,7 +6,7 @@ with running() as job:
     table = gather_trials(
         job.input.trials,
         read_tables(job.input.embedding),
-        seed=job.settings["seed"],
+        seed=job.seed,
         compared=job.params.compared,
     )
     job.write(table, job.output.table)

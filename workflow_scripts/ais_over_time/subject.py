@@ -1,3 +1,5 @@
+from aisflow.analyses.ais.settings import Estimating
+from aisflow.analyses.ais_over_time.settings import Sliding
 from aisflow.analyses.ais_over_time.subject import estimate_windows
 from aisflow.jobs import running
 from aisflow.signals import Signals
@@ -11,6 +13,8 @@ with running() as job:
         condition=job.params.condition,
         threads=job.threads,
         **job.params.share,
-        **job.settings,
+        ais_over_time=job.settings(Sliding),
+        ais=job.settings(Estimating),
+        seed=job.seed,
     )
     job.write(table, job.output.table)

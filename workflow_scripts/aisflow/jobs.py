@@ -9,7 +9,6 @@ import time
 import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
-from copy import deepcopy
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
@@ -24,10 +23,11 @@ from aisflow.out_of_memory import advice
 from aisflow.permit import ORPHANED, is_orphan
 from aisflow.stamps import Stamps, named_from
 from aisflow.store import WRITER, PathLike, read_metadata, write_table
-from aisflow.study.config import Config, merge
-from aisflow.study.paths import with_paths
-from aisflow.study.stages import subject_files
-from aisflow.study.subjects import Subject
+from aisflow.study.config.blocks import B, Plain, merge
+from aisflow.study.config.paths import with_paths
+from aisflow.study.config.settings import Seeded
+from aisflow.study.subjects.files import subject_files
+from aisflow.study.subjects.subject import Subject
 
 
 class Job:
@@ -36,13 +36,23 @@ class Job:
         self.output = snakemake.output
         self.params = snakemake.params
         self.threads: int = snakemake.threads
-        self.settings: Config = deepcopy(snakemake.params.get("settings", {}))
         self._paths = snakemake.config["paths"]
         self._subject = snakemake.wildcards.get("subject")
-        self._stamps = Stamps(snakemake.config["folder"])
+        self._stamps = Stamps(snakemake.config["folder"], self._paths)
         self._parents = [self._stamps.of_input(path) for path in self.input]
         # Before anything is read, so that a file which changes meanwhile leaves the result stale.
         self._stamp = self._stamps.make(self.params, self._parents, self._subject)
+
+    def settings(self, part: type[B]) -> B:
+        """Return settings that this rule or one before it has declared, and so is rerun for."""
+        found = part.part_of(self.provenance)
+        if merge(self.provenance, found.placed()) != self.provenance:
+            raise KeyError(f"The rule's `settings` lack some of {part.__name__}.")
+        return found
+
+    @property
+    def seed(self) -> int:
+        return self.settings(Seeded).seed
 
     @property
     def subject(self) -> Subject:
@@ -60,8 +70,8 @@ class Job:
         if named := named_from(self.params.files, paths):
             self._stamp = self._stamps.make(self.params, self._parents, self._subject, named)
 
-    def metadata(self) -> Config:
-        return {"stamp": asdict(self._stamp)}
+    def metadata(self) -> Plain:
+        return {"settings": self.provenance, "stamp": asdict(self._stamp)}
 
     def check_permit(self) -> None:
         if is_orphan():
@@ -73,9 +83,9 @@ class Job:
                 self._stamps.write_beside(path, self._stamp)
 
     @cached_property
-    def provenance(self) -> Config:
+    def provenance(self) -> Plain:
         """The settings of this stage and of all stages before it."""
-        settings: Config = {}
+        settings: Plain = {}
         for _, paths in self.input.items():
             for path in [paths] if isinstance(paths, str) else paths[:1]:
                 if path.endswith(".parquet"):
@@ -85,7 +95,7 @@ class Job:
     def write(self, table: pd.DataFrame, path: PathLike) -> None:
         for warning in table.attrs.get("warnings", ()):
             logging.warning(warning)
-        write_table(table, path, self.provenance)
+        write_table(table, path)
 
     def write_all(self, tables: Any) -> None:
         """Write each output from the attribute of `tables` that has the output's name."""

@@ -9,13 +9,15 @@ from typing import Any
 from urllib.parse import unquote
 
 from aisflow import snakemake_internals as internals
+from aisflow.analyses.ais.plan import ais_shards
 from aisflow.errors import StudyError, refuse
 from aisflow.permit import ORPHANED, is_orphan, issue_permit, withdraw_permits
+from aisflow.stamps import Stamps
+from aisflow.study import WORKFLOW
 from aisflow.study.loading import FILES_KEY, Study, load_study
-from aisflow.study.resources import JobResources, usable_memory_mb
-from aisflow.study.schema import WORKFLOW
-from aisflow.study.submission import check_job_command, submit_study, submitted_study
-from aisflow.study.wiring import Wiring
+from aisflow.study.scheduling.resources import JobResources, usable_memory_mb
+from aisflow.study.scheduling.submission import check_job_command, submit_study, submitted_study
+from aisflow.study.scheduling.wiring import Wiring
 
 _MOST_DRAWN_JOBS = 50
 
@@ -48,13 +50,13 @@ def open_study(workflow: Any, config: Mapping[str, Any]) -> Study:
 def watch_results(workflow: Any, wiring: Wiring) -> None:
     """Have each stored result compared with the study before it is used."""
     if not internals.is_cluster_job(workflow):
-        internals.rerun_by_stamps(wiring.output)
+        internals.rerun_by_stamps(workflow, Stamps(wiring.output, wiring.paths))
         internals.on_unlock(lambda: withdraw_permits(wiring.study.output))
 
 
 def advise_on_graph(wiring: Wiring) -> None:
     if any(word.partition("=")[0] in ("--dag", "--d3dag") for word in sys.argv):
-        jobs = len(wiring.conditions) * sum(map(wiring.shards, wiring.subjects))
+        jobs = len(wiring.conditions) * sum(map(ais_shards, wiring.guesses.values()))
         if jobs > _MOST_DRAWN_JOBS:
             print(
                 f"This graph has {jobs:,} `ais` jobs, too many to read. `--rulegraph` draws each "
@@ -78,7 +80,7 @@ def prepare_run(
 
         mend(executor)
         check_job_command(internals.job_command_words(workflow), study.output)
-        internals.limit_jobs(workflow, study.config["slurm"].get("max_jobs", sys.maxsize))
+        internals.limit_jobs(workflow, study.settings.slurm.max_jobs or sys.maxsize)
         submit_study(study)
     else:
         internals.share_memory(workflow, usable_memory_mb())

@@ -11,12 +11,11 @@ from aisflow import store
 from aisflow.errors import StudyError, listing
 from aisflow.stamps import note_beside
 from aisflow.study.loading import Study
-from aisflow.study.plans import plans_of
-from aisflow.study.schema import sections
-from aisflow.study.text import path_name
+from aisflow.study.scheduling.plans import analysis_names
+from aisflow.study.user_files.text import path_name
 
 OWNER = "study.json"
-_OTHER_FOLDERS = ("cleaning", "signals", "surrogate", "excess")
+_OTHER_FOLDERS = ("cleaning", "surrogate", "excess")
 _OTHER_FORMATS = ("cleaning.npz", "signals.npy", "filters.npz", "t.nii.gz", "f.nii.gz")
 _WAY_OUT = "Give this study an `output` of its own"
 
@@ -57,14 +56,13 @@ def claim(study: Study) -> None:
 
 def _described(study: Study) -> dict[str, Any]:
     """By what stays the same when the study moves."""
-    config = study.config
-    origin = config.get("recordings") or config.get("bids", {}).get("root")
+    config = study.settings
+    origin = config.bids.root if config.bids else config.recordings
+    simulated = config.simulate and config.simulate.study
     files = (Path(run.file) for subject in study.subjects.values() for run in subject.recordings)
     return {
         "config": os.path.relpath((study.file or Path()).resolve(), study.output.resolve()),
-        "listed_in": Path(origin).name
-        if origin
-        else f"a simulation of {config['simulate']['study']}",
+        "listed_in": Path(origin).name if origin else f"a simulation of {simulated}",
         "recordings": sorted(
             f"{path.name}, {path.stat().st_size if origin and path.is_file() else 0} bytes"
             for path in files
@@ -76,7 +74,7 @@ def leftovers(output: Path, current: Iterable[str | Path]) -> list[Path]:
     """Return the results that aisflow wrote for an earlier config, and no file of the user's."""
     wanted = {Path(path).resolve() for path in current}
     found = []
-    for name in (*plans_of(sections()), *_OTHER_FOLDERS):
+    for name in sorted({*analysis_names(), *_OTHER_FOLDERS}):
         found += [output / f"{name}.parquet", *_files_below(output / name)]
     return [path for path in found if path.resolve() not in wanted and _is_result(path)]
 

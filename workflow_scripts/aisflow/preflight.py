@@ -3,20 +3,23 @@
 from collections.abc import Callable, Iterator
 
 import mne
+import pandas as pd
 
+from aisflow.analyses.ais.plan import window_problem
+from aisflow.analyses.ais.settings import Search
 from aisflow.analyses.signals.subject import check_geometry
 from aisflow.errors import StudyError, listing, suggestion
-from aisflow.recordings.names import find_channel
-from aisflow.recordings.places import subjects_mismatch
-from aisflow.recordings.survey import Survey, survey
-from aisflow.study.config import Config
-from aisflow.study.limits import timing_problem, window_problem
+from aisflow.recordings.channels.names import find_channel
+from aisflow.recordings.channels.places import subjects_mismatch
+from aisflow.recordings.survey.headers import Survey, survey
+from aisflow.study.config.limits import timing_problem
+from aisflow.study.config.settings import Settings
+from aisflow.study.config.trial_format import TrialFormat
 from aisflow.study.loading import Study
-from aisflow.study.plans import plans_of
-from aisflow.study.resources import JobResources
-from aisflow.study.sheet import file_problems
-from aisflow.study.trial_format import TrialFormat
-from aisflow.study.wiring import Wiring
+from aisflow.study.scheduling.plans import asking
+from aisflow.study.scheduling.resources import JobResources
+from aisflow.study.scheduling.wiring import Wiring
+from aisflow.study.subjects.sheet import file_problems
 
 
 def survey_study(
@@ -30,8 +33,8 @@ def survey_study(
             continue
         try:
             with mne.use_log_level("error"):
-                surveys[name] = survey(subject, study.config)
-                if study.config["space"] == "source":
+                surveys[name] = survey(subject, study.settings)
+                if study.settings.space == "source":
                     check_geometry(subject, surveys[name])
         except StudyError as error:
             for problem in error.problems:
@@ -42,7 +45,9 @@ def survey_study(
         for problem, names in subjects_with.items()
     ]
     problems += _across_subjects(study, surveys)
-    if not problems and (len(surveys) == len(study.subjects) > 0 or "simulate" in study.config):
+    if not problems and (
+        len(surveys) == len(study.subjects) > 0 or study.settings.simulate is not None
+    ):
         resources = JobResources(Wiring(study))
         resources.learn(surveys)
         problems += resources.oversized()
@@ -50,18 +55,16 @@ def survey_study(
 
 
 def _frequency_problems(study: Study, surveys: dict[str, Survey]) -> Iterator[str]:
-    config, trials = study.config, study.config["trials"]
-    span = (0, trials["length"]) if "length" in trials else trials.get("window")
+    config, span = study.settings, study.settings.trials.seconds
     if surveys:
         sfreq, n_times = min((survey.sfreq, survey.n_samples) for survey in surveys.values())
-    elif "simulate" in config and span:
-        sfreq = config.get("resample", config["simulate"]["sfreq"])
+    elif config.simulate is not None and span:
+        sfreq = config.resample or config.simulate.sfreq
         n_times = max(1, round(span[1] * sfreq) - round(span[0] * sfreq))
     else:
         return
-    for name, plan in plans_of(config).items():
-        if hasattr(plan, "problems"):
-            yield from plan.problems(config[name], TrialFormat(sfreq, n_times, span, study.typed))
+    for _, problem in asking(config, "problems", TrialFormat(sfreq, n_times, span, config)):
+        yield problem
 
 
 def _missing_channels(key: str, names: list[str], surveys: dict[str, Survey]) -> Iterator[str]:
@@ -75,37 +78,32 @@ def _missing_channels(key: str, names: list[str], surveys: dict[str, Survey]) ->
 
 
 def _across_subjects(study: Study, surveys: dict[str, Survey]) -> Iterator[str]:
-    config = study.config
+    config = study.settings
     timings = {name: (survey.sfreq, survey.n_samples) for name, survey in surveys.items()}
-    short = (window_problem(name, n, config["embedding"]) for name, (_, n) in timings.items())
+    short = (window_problem(name, n, config.of(Search)) for name, (_, n) in timings.items())
     yield from filter(None, [next(filter(None, short), None), timing_problem(timings)])
     if study.compares_places:
         places = {name: survey.places for name, survey in surveys.items()}
         yield from filter(None, [subjects_mismatch(places, config)])
     yield from _frequency_problems(study, surveys)
-    for name, plan in plans_of(config).items():
-        for key in getattr(plan, "CHANNEL_KEYS", ()):
-            yield from _missing_channels(f"{name}.{key}", config[name].get(key, []), surveys)
-    if config["space"] == "source" or "atlas" in config or "labels" in config.get("regions", {}):
-        yield from _grid_problems(config)
-    if surveys and config["space"] != "source":
-        channels = sorted({channel for survey in surveys.values() for channel in survey.channels})
-        for name in config.get("regions", {}).get("names", []):
-            if find_channel(name, channels) is None:
-                yield f"`regions.names` has no source '{name}'. {suggestion(name, channels)}"
+    for _, (key, names) in asking(config, "channels"):
+        yield from _missing_channels(key, names, surveys)
+    channels = sorted({channel for survey in surveys.values() for channel in survey.channels})
+    try:
+        sources = _planned_sources(config, channels)
+    except StudyError as error:
+        yield from error.problems
+    else:
+        yield from (problem for _, problem in asking(config, "place_problems", config, sources))
 
 
-def _grid_problems(config: Config) -> Iterator[str]:
-    from aisflow.analyses.regions.group import areas_of
+def _planned_sources(config: Settings, channels: list[str]) -> pd.DataFrame:
+    if config.space != "source" and config.atlas is None:
+        return pd.DataFrame({"source": channels})
     from aisflow.sources.atlas import Atlas
     from aisflow.sources.grid import source_grid
 
-    labels = config.get("regions", {}).get("labels", [])
-    try:
-        grid = source_grid(
-            **{key: config["source"].get(key) for key in ("spacing", "margin", "grid")}
-        )
-        if labels or "atlas" in config:
-            areas_of(labels, Atlas.read(config.get("atlas")).name(grid))
-    except StudyError as error:
-        yield from error.problems
+    source = config.source
+    grid = source_grid(spacing=source.spacing, margin=source.margin, grid=source.grid)
+    named = Atlas.read(config.atlas).name(grid)
+    return named if config.space == "source" else pd.DataFrame({"source": channels})

@@ -1,6 +1,6 @@
 """A subject's signals: where every way in ends and every analysis starts."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from aisflow import store
 from aisflow.seeds import derive_seed
-from aisflow.study.trial_format import TrialFormat
+from aisflow.study.config.trial_format import TrialFormat
 
 FEWEST_FOR_EVOKED = 5
 """The trials that every condition of a subject must give for their mean to be subtracted."""
@@ -68,7 +68,6 @@ def write_signals(
     n_times: int,
     sfreq: float,
     tmin: float,
-    settings: Mapping[str, Any],
     subtract_evoked: bool = False,
     warnings: Iterable[str] = (),
 ) -> None:
@@ -76,11 +75,11 @@ def write_signals(
     shape = (len(sources), len(trials), n_times)
     folder = Path(array).parent
     store.write_blocks(blocks, shape, array)
-    store.write_table(store.annotate(trials.copy()), folder / "trials.parquet", settings)
+    store.write_table(store.annotate(trials.copy()), folder / "trials.parquet")
     layout: Any = {"subject": subject, "shape": shape, "sfreq": sfreq, "tmin": tmin}
     layout |= {"subtract_evoked": subtract_evoked, "warnings": warnings}
     described = store.annotate(sources.copy(), units=dict.fromkeys("xyz", "mm"), **layout)
-    store.write_table(described, folder / "sources.parquet", settings)
+    store.write_table(described, folder / "sources.parquet")
 
 
 def in_condition(trials: pd.DataFrame, condition: str) -> NDArray[np.intp]:

@@ -25,7 +25,9 @@ from aisflow.fork_server import ForkServer
 from aisflow.out_of_memory import advice
 from aisflow.permit import is_orphan
 from aisflow.stamps import Stamp, Stamps
-from aisflow.study.schema import WORKFLOW
+from aisflow.study import WORKFLOW
+
+_STUDIES = "_aisflow_studies"
 
 
 def is_module(workflow: Any) -> bool:
@@ -70,18 +72,20 @@ def on_unlock(action: Callable[[], None]) -> None:
     PersistenceBase.cleanup_locks = with_action
 
 
-def rerun_by_stamps(output: Path) -> None:
+def rerun_by_stamps(workflow: Any, stamps: Stamps) -> None:
     """Snakemake goes by dates, which a copy changes, and by records, which get lost.
 
     It also keeps a result whose settings have changed if the files between the two are gone.
     """
-    update_needrun, mintime, stamps = dag.DAG.update_needrun, Job.output_mintime, Stamps(output)
     expected: dict[Any, Stamp] = {}
     judged = set()
+    # The rules that are being read, which need not be those beside this library.
+    home = workflow.current_basedir.get_path_or_uri(secret_free=True)
 
     @cache
     def is_of_study(rule: Any) -> bool:
-        return _is_ours(rule.basedir) and any(output in Path(log).parents for log in rule.log)
+        is_at_home = rule.basedir.get_path_or_uri(secret_free=True) == home
+        return is_at_home and any(stamps.output in Path(log).parents for log in rule.log)
 
     def expect(graph: Any, job: Any) -> Stamp:
         if job not in expected:
@@ -98,15 +102,30 @@ def rerun_by_stamps(output: Path) -> None:
         stored = (stamps.read(path) for path in job.output if Path(path).exists())
         return any(stamp is None or not stamp.matches(expect(graph, job)) for stamp in stored)
 
-    async def with_stamps(graph: Any, *args: Any, **kwargs: Any) -> None:
+    def judge(graph: Any) -> None:
         for job in graph.jobs:
             if job not in judged and is_of_study(job.rule) and is_stale(graph, job):
                 graph.reason(job).params_changed = "its stamp has other settings or inputs"
             judged.add(job)
+
+    # On the workflow, since a process can parse several, and each can use aisflow several times.
+    vars(workflow).setdefault(_STUDIES, []).append((is_of_study, judge))
+    _ask_the_studies()
+
+
+@cache
+def _ask_the_studies() -> None:
+    update_needrun, mintime = dag.DAG.update_needrun, Job.output_mintime
+
+    async def with_stamps(graph: Any, *args: Any, **kwargs: Any) -> None:
+        for _, judge in getattr(graph.workflow, _STUDIES, ()):
+            judge(graph)
         await update_needrun(graph, *args, **kwargs)
 
     async def never_too_old(job: Any) -> Any:
-        return math.inf if is_of_study(job.rule) else await mintime.fget(job)
+        studies = getattr(job.rule.workflow, _STUDIES, ())
+        is_stamped = any(is_of_study(job.rule) for is_of_study, _ in studies)
+        return math.inf if is_stamped else await mintime.fget(job)
 
     dag.DAG.update_needrun, Job.output_mintime = with_stamps, property(never_too_old)
 

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from aisflow.errors import StudyError
-from aisflow.study.paths import paths_in, with_paths
-from aisflow.study.subjects import Subject
+from aisflow.study.config.paths import with_paths
+from aisflow.study.subjects.subject import Subject
 
 _REMEMBERED_FROM = 2**20
 """Bytes. A smaller file is read as quickly as a note of its checksum."""
@@ -39,7 +39,10 @@ class Stamp:
 class Stamps:
     """Reads and makes the stamps of one `output`."""
 
-    def __init__(self, output: str | Path) -> None:
+    def __init__(self, output: str | Path, paths: Mapping[str, str] | None = None) -> None:
+        """`paths` has the settings that name files, by their dotted keys."""
+        self._names = {key: Path(path).name for key, path in (paths or {}).items()}
+        self.output = Path(output)
         self._notes = Path(output) / ".snakemake" / "checksums"
 
     def checksum(self, path: str | Path) -> str:
@@ -92,7 +95,7 @@ class Stamps:
         named: Sequence[str] = (),
     ) -> Stamp:
         """Stamp a job's results. The parameter `files` lists the user's files that it reads."""
-        settings, earlier = _without_folders(params), list(parents)
+        settings, earlier = _without_folders(params, self._names), list(parents)
         files, share = list(settings.pop("files", ())), settings.pop("share", None)
         files += [Path(files[0]).parent / name for name in named] if files else []
         entries = [self.entry(path) for path in files]
@@ -115,11 +118,10 @@ def named_from(listed: Sequence[str], read: Iterable[str]) -> list[str]:
     return sorted(os.path.relpath(path, Path(listed[0]).parent) for path in others if listed)
 
 
-def _without_folders(params: Mapping[str, Any]) -> dict[str, Any]:
+def _without_folders(params: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, Any]:
     plain = dict(params.items())
     if "subject" in plain:
         plain["subject"] = asdict(Subject.from_dict(plain["subject"]).without_folders())
     if settings := plain.get("settings"):
-        names = {key: Path(path).name for key, path in paths_in(settings).items()}
         plain["settings"] = with_paths(settings, names)
     return plain

@@ -1,6 +1,8 @@
 from aisflow.analyses.contrasts.maps import MapData, contrast_map
 from aisflow.jobs import running
 from aisflow.store import read_table
+from aisflow.study.config.settings import Spaced
+from aisflow.study.design.settings import StatisticsSettings
 
 with running() as job:
     tables = contrast_map(
@@ -8,6 +10,8 @@ with running() as job:
         read_table(job.input.sources),
         read_table(job.input.regions) if job.input.regions else None,
         inverse=job.params.inverse,
-        **job.settings,
+        space=job.settings(Spaced).space,
+        statistics=job.settings(StatisticsSettings),
+        seed=job.seed,
     )
     job.write_all(tables)

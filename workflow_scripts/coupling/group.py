@@ -1,13 +1,22 @@
 from dataclasses import fields
 
 from aisflow.analyses.coupling.group import compare_coupling
+from aisflow.analyses.coupling.settings import CouplingSettings
 from aisflow.analyses.coupling.subject import CouplingTables
 from aisflow.jobs import running
 from aisflow.store import read_table, read_tables
+from aisflow.study.config.settings import Spaced, Testing
 
 with running() as job:
     tables = CouplingTables(
         *(read_tables(job.input[field.name]) for field in fields(CouplingTables))
     )
-    regions, participants = read_table(job.input.regions), job.params.participants
-    job.write_all(compare_coupling(tables, regions, participants=participants, **job.settings))
+    results = compare_coupling(
+        tables,
+        read_table(job.input.regions),
+        job.settings(Testing),
+        job.params.participants,
+        thresholds=job.settings(CouplingSettings).thresholds,
+        space=job.settings(Spaced).space,
+    )
+    job.write_all(results)

@@ -1,7 +1,10 @@
 from aisflow.analyses.contrasts.maps import MapData
 from aisflow.analyses.regions.group import choose_regions
+from aisflow.analyses.regions.settings import RegionSettings
 from aisflow.jobs import running
 from aisflow.store import read_table
+from aisflow.study.config.settings import Spaced
+from aisflow.study.design.settings import Locating
 
 with running() as job:
     table = choose_regions(
@@ -9,9 +12,9 @@ with running() as job:
         read_table(job.input.tested) if job.input.tested else None,
         MapData.read(job.input.table, **job.params.reading) if job.input.table else None,
         subjects=job.params.subjects,
-        regions=job.settings["regions"],
-        space=job.settings["space"],
+        regions=job.settings(RegionSettings),
+        space=job.settings(Spaced).space,
         inverse=job.params.inverse,
-        statistics=job.settings["statistics"],
+        statistics=job.settings(Locating),
     )
     job.write(table, job.output.table)

@@ -1,8 +1,10 @@
 from aisflow.analyses.signals.group import gather_sources, name_sources
 from aisflow.jobs import running
+from aisflow.study.config.settings import Naming
 
 with running() as job:
-    table = gather_sources(job.input.sources, compared=job.params.compared)
-    if job.settings["space"] == "source":
-        table = name_sources(table, job.settings.get("atlas"))
+    settings = job.settings(Naming)
+    table = gather_sources(job.input.sources, settings, compared=job.params.compared)
+    if settings.space == "source":
+        table = name_sources(table, settings.atlas)
     job.write(table, job.output.table)

@@ -1,8 +1,17 @@
 from aisflow.analyses.single_trial.group import correlate_trials
+from aisflow.analyses.single_trial.settings import SingleTrialSettings
 from aisflow.analyses.single_trial.subject import TrialValues
 from aisflow.jobs import running
 from aisflow.store import read_table, read_tables
+from aisflow.study.design.settings import Tests
 
 with running() as job:
     values = TrialValues(read_tables(job.input.ais), read_tables(job.input.power))
-    job.write_all(correlate_trials(values, read_table(job.input.regions), **job.settings))
+    tables = correlate_trials(
+        values,
+        read_table(job.input.regions),
+        single_trial=job.settings(SingleTrialSettings),
+        statistics=job.settings(Tests),
+        seed=job.seed,
+    )
+    job.write_all(tables)

@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 from sklearn.svm import SVC
 
-from aisflow.measures.decoding import network
+from aisflow.measures.decoding import perceptron as network
 from aisflow.measures.decoding.selection import scale, select
 from aisflow.measures.decoding.svm import COSTS, svm_decisions
 

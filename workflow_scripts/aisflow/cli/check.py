@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from aisflow.cli.options import add_study_options, named_study
 from aisflow.errors import StudyError, grouped, listing
-from aisflow.study.limits import shared_recordings
+from aisflow.study.config.limits import shared_recordings
 
 if TYPE_CHECKING:
-    from aisflow.recordings.survey import Survey
+    from aisflow.recordings.survey.headers import Survey
 
 add_arguments = add_study_options
 
@@ -23,7 +23,7 @@ def main(arguments: argparse.Namespace) -> int:
 
     from aisflow.output_folder import owner_problems
     from aisflow.preflight import survey_study
-    from aisflow.recordings.preview import preview
+    from aisflow.recordings.survey.preview import preview
 
     surveys, found = survey_study(study, preview)
     found += owner_problems(study)
@@ -52,7 +52,7 @@ def main(arguments: argparse.Namespace) -> int:
 def _events(surveys: Mapping[str, "Survey"]) -> str:
     import pandas as pd
 
-    from aisflow.recordings.event_counts import in_order
+    from aisflow.recordings.events.counts import in_order
 
     counts = in_order([count for survey in surveys.values() for count in survey.events])
     table = pd.DataFrame(counts, columns=["event", "from", "use", "count"])

@@ -7,11 +7,13 @@ import re
 from pathlib import Path
 
 from aisflow.errors import StudyError, suggestion
-from aisflow.study.discovery import find_recordings, guess_subjects
-from aisflow.study.schema import WORKFLOW
-from aisflow.study.tables import table_text
+from aisflow.study import WORKFLOW
+from aisflow.study.subjects.discovery import find_recordings, guess_subjects
+from aisflow.study.user_files.tables import table_text
 
-PRESETS = {path.stem: path for path in sorted((WORKFLOW / "config/presets").glob("*.yaml"))}
+PRESETS = {"basic": WORKFLOW / "config/config.yaml"} | {
+    path.stem: path for path in sorted((WORKFLOW / "config/presets").glob("*.yaml"))
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,8 +12,8 @@ from aisflow.cli.options import add_study_options, named_study
 from aisflow.cli.run import study_flags
 from aisflow.errors import StudyError
 from aisflow.study.loading import Study
-from aisflow.study.resources import JobResources
-from aisflow.study.wiring import Wiring
+from aisflow.study.scheduling.resources import JobResources
+from aisflow.study.scheduling.wiring import Wiring
 
 _SECONDS_TO_START = 4
 
@@ -56,7 +56,7 @@ def _report(study: Study, surveys: Mapping[str, Any], counts: dict[str, int]) ->
     requests: list[tuple[int, int]] = []
     for rule, jobs in counts.items():
         costs = [resources.cost(rule, subject) for subject in wiring.subjects]
-        shares = [wiring.shards(subject) if rule == "ais" else 1 for subject in wiring.subjects]
+        shares = [cost.shards for cost in costs]
         requests += (resources.request(rule, subject) for subject in wiring.subjects)
         rows[rule] = {
             "jobs": jobs,

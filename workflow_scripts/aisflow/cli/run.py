@@ -8,8 +8,8 @@ from urllib.parse import quote
 from aisflow.cli.options import add_study_options, named_study
 from aisflow.cli.progress import show_progress
 from aisflow.errors import refuse
+from aisflow.study import WORKFLOW
 from aisflow.study.loading import FILES_KEY
-from aisflow.study.schema import WORKFLOW
 
 _DOES_NOT_RUN = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--unlock", "--summary"}
 

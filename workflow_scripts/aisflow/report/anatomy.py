@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
-from aisflow.analyses.shared.anatomy import described
+from aisflow.anatomy import described
 from aisflow.geometry import XYZ
 from aisflow.report.blocks import Blocks, Fold, Picture, Viewer
 from aisflow.report.drawing import anatomy

@@ -14,7 +14,7 @@ from PIL import Image
 from aisflow import store
 from aisflow.report.blocks import Picture
 from aisflow.report.drawing.style import STYLE
-from aisflow.study.text import path_name
+from aisflow.study.user_files.text import path_name
 
 _PRINT_DPI = 220
 _CHECK_DPI = 140

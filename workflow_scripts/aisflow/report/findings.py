@@ -16,10 +16,6 @@ DESCRIPTIVE = (
     "effect nor against one."
 )
 STARS = "A star marks significance after Bonferroni's correction."
-SAME_SAMPLES = (
-    "AIS and power come from the same samples, so {}. A correlation shows that the two measures "
-    "are related, not that {}."
-)
 
 
 def verdict(
@@ -55,7 +51,7 @@ def verdict(
 
 
 def bonferroni_level(results: Results) -> str:
-    alpha = exact(results.settings["statistics"]["alpha"])
+    alpha = exact(results.settings.statistics.alpha)
     return f"These tests were Bonferroni-corrected at a family-wise level of {alpha}."
 
 

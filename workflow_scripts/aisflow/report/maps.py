@@ -5,21 +5,19 @@ from functools import partial
 
 import pandas as pd
 
-from aisflow.analyses.shared import anatomy
 from aisflow.geometry import XYZ
 from aisflow.report.blocks import Blocks, Finding, Heading, Picture, Text
 from aisflow.report.drawing.maps import Layer, draw_maps, form_of
-from aisflow.report.drawing.style import short, wrapped
 from aisflow.report.results import Results
 from aisflow.report.wording import count, in_sentence, joined, number, with_unit
-from aisflow.study.maps import Map
+from aisflow.study.design.maps import Map
 
 _MOST_MAPS = 8
 
 
 def map_form(results: Results, sources: pd.DataFrame) -> str:
     settings = results.settings
-    return form_of(sources, settings["space"], own_positions="positions" in settings)
+    return form_of(sources, settings.space, own_positions=bool(settings.positions))
 
 
 def map_pictures(
@@ -56,7 +54,7 @@ def _how_to_read(results: Results, form: str, sources: pd.DataFrame, marked: str
         text += " Sensors that share a place are averaged."
     if form not in marks:
         text += " Each line of sight shows its strongest source."
-    if form == "brain" and results.settings["space"] != "source":
+    if form == "brain" and results.settings.space != "source":
         text += " The positions are taken to be in MNI space."
     return text
 
@@ -111,23 +109,3 @@ def _subject_maps(results: Results, described: Map, rows: pd.DataFrame, scale: s
 
 def figure_stem(described: Map) -> list[str]:
     return (described.folder or described.table).split("/")
-
-
-def region_names(results: Results) -> list[str]:
-    return list(results.table("regions")["region"].unique())
-
-
-def region_areas(results: Results) -> dict[str, str]:
-    """Return the anatomy of each region whose name does not give it."""
-    regions = results.table("regions").drop_duplicates("region")
-    return {
-        row.region: anatomy.described(row)
-        for row in (regions.itertuples() if "label" in regions else [])
-        if anatomy.squeezed(row.region) != anatomy.squeezed(anatomy.area(row))
-    }
-
-
-def region_title(results: Results, region: object) -> str:
-    """Name a region in a figure, with its anatomy below."""
-    area = region_areas(results).get(str(region))
-    return short(region) + (f"\n{wrapped(short(area, 48))}" if area else "")

@@ -17,7 +17,7 @@ def study_warnings(results: Results, findings: Iterable[Finding]) -> list[str]:
             "links or features, so these results are descriptive and never significant. For a "
             "test, choose them beforehand, or take the regions from an independent `localiser`."
         )
-    if excluded := results.settings.get("exclude", {}).get("subjects"):
+    if excluded := results.settings.exclude.subjects:
         warnings.append(f"Left out by `exclude.subjects`: {joined(excluded)}.")
     places: dict[str, dict[str, None]] = defaultdict(dict)
     for name, subject, text in _stored(results):

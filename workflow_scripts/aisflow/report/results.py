@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from aisflow import store
-from aisflow.study.config import Config, merge
-from aisflow.study.maps import Map
-from aisflow.study.text import path_name
+from aisflow.study.config.blocks import Plain, merge
+from aisflow.study.config.settings import Settings, all_settings
+from aisflow.study.design.maps import Map
+from aisflow.study.user_files.text import path_name
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Results:
     """By result folder: the `map`, the `contrast` and the `participants`."""
     conditions: Sequence[str]
     simulated: bool = False
+    has_equal_subjects: bool = False
     own_anatomies: int = 0
     """The number of subjects whose head model comes from their MRI."""
     _read: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
@@ -69,9 +71,13 @@ class Results:
         return {name: store.read_metadata(self.folder / f"{name}.parquet") for name in self.tables}
 
     @cached_property
-    def settings(self) -> Config:
+    def stored_settings(self) -> Plain:
         """What the tables say that they were made with, which the config may no longer say."""
         return reduce(merge, (metadata["settings"] for metadata in self.metadata.values()), {})
+
+    @cached_property
+    def settings(self) -> Settings:
+        return all_settings().part_of(self.stored_settings)
 
     def of_subject(self, stage: str, subject: str) -> Path:
         return self.folder / stage / path_name(subject)
@@ -79,4 +85,4 @@ class Results:
     @property
     def noun(self) -> str:
         """What the reader calls a source."""
-        return "sensor" if self.settings["space"] == "sensor" else "source"
+        return "sensor" if self.settings.space == "sensor" else "source"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_float_dtype, is_integer_dtype, is_numeric_dtype
 
-from aisflow.analyses.shared.anatomy import in_words
+from aisflow.anatomy import in_words
 from aisflow.report.blocks import Table, Text
 from aisflow.report.results import Results
 from aisflow.report.wording import number, p_value, with_unit

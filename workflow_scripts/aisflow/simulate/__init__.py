@@ -22,7 +22,7 @@ class Scenario(NamedTuple):
 
 
 def simulate_subject(
-    folder: str | Path, subject: str, *, study: str, seed: int = 0, **settings: Any
+    folder: str | Path, subject: str, *, study: str, seed: int = 0, **scenario: Any
 ) -> None:
     """Write one subject's recording, events and planted truth into `folder`."""
     if study not in STUDIES:
@@ -31,4 +31,4 @@ def simulate_subject(
 
     rng = np.random.default_rng(derive_seed(seed, "simulate", study, subject))
     simulate = import_module(f"aisflow.simulate.{study}").simulate
-    write_subject(Path(folder), subject, simulate(rng, Scenario(subject, **settings)))
+    write_subject(Path(folder), subject, simulate(rng, Scenario(subject, **scenario)))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.signal.windows import dpss
 
-from aisflow.recordings.sensors import SensorTrials
+from aisflow.recordings.cleaning.sensors import SensorTrials
 from aisflow.sources import inverse
 from aisflow.sources.forward import LeadField
 from aisflow.sources.reconstruct import filter_weights, trial_basis

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from aisflow.errors import StudyError, listing
-from aisflow.recordings.sensors import SensorTrials
+from aisflow.recordings.cleaning.sensors import SensorTrials
 from aisflow.sources.conductors import dipole_fields
 from aisflow.sources.coregistration import fiducials, fit_error, fit_template, scalp_points
 from aisflow.sources.heads import Anatomy, Head, own_head, template_head

@@ -8,8 +8,8 @@ import pandas as pd
 
 from aisflow.errors import StudyError, listing
 from aisflow.geometry import XYZ
-from aisflow.study.limits import MAX_SOURCES
-from aisflow.study.tables import read_table
+from aisflow.study.config.limits import MAX_SOURCES
+from aisflow.study.user_files.tables import read_user_table
 
 MARGIN = 8.0  # mm inside the template's inner skull
 
@@ -45,7 +45,7 @@ def _names(points: np.ndarray) -> list[str]:
 
 
 def _read_grid(path: Path) -> pd.DataFrame:
-    table = read_table(path, required=XYZ)
+    table = read_user_table(path, required=XYZ)
     if len(table.rows) > MAX_SOURCES:
         raise StudyError(f"{path} (source.grid) is beyond the limit of {MAX_SOURCES:,} points.")
     points = np.array([table.numbers(axis) for axis in XYZ], dtype=float).T

@@ -9,7 +9,7 @@ from mne.io.constants import FIFF
 
 from aisflow.errors import StudyError, listing
 from aisflow.sources.surfaces import Surface, template
-from aisflow.study.subjects import Subject
+from aisflow.study.subjects.subject import Subject
 
 # Brain, skull and scalp, in the order of a Head's layers.
 _LAYERS = ("inner_skull", "outer_skull", "outer_skin")

@@ -6,8 +6,8 @@ import mne
 import numpy as np
 
 from aisflow.errors import listing
-from aisflow.recordings.frames import contradicted
-from aisflow.recordings.positions import placed_points
+from aisflow.recordings.channels.frames import contradicted
+from aisflow.recordings.channels.positions import placed_points
 from aisflow.sources.coregistration import fit_error, named_on_template, scalp_points
 from aisflow.sources.heads import Head
 from aisflow.sources.surfaces import template, transform, unit

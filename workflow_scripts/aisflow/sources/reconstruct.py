@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from aisflow import store
 from aisflow.errors import StudyError
 from aisflow.geometry import XYZ
-from aisflow.recordings.sensors import SensorTrials
+from aisflow.recordings.cleaning.sensors import SensorTrials
 from aisflow.sources import inverse
 from aisflow.sources.forward import Coregistration, LeadField, lead_field
 from aisflow.sources.heads import Anatomy

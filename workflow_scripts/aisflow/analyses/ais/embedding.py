@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from aisflow.analyses.ais.plan import window_problem
+from aisflow.analyses.ais.settings import Estimating, Search
 from aisflow.analyses.shared.trial_counts import count_trials
 from aisflow.errors import StudyError
 from aisflow.measures.embedding import past_state
@@ -21,8 +23,6 @@ from aisflow.measures.storage import choose_thinning
 from aisflow.seeds import derive_seed
 from aisflow.signals import FEWEST_FOR_EVOKED, Signals, draw_trials
 from aisflow.store import annotate
-from aisflow.study.embedding import NONUNIFORM, is_nonuniform
-from aisflow.study.limits import window_problem
 
 _UNITS = dict.fromkeys(["tau", "act", "lags", "thinning"], "samples")
 _TYPES = {
@@ -40,12 +40,12 @@ def embed_subject(
     conditions: Sequence[str],
     equalise: bool,
     seed: int,
-    embedding: Mapping[str, Any],
-    estimator: Mapping[str, Any] | None = None,
+    embedding: Search,
+    ais: Estimating | None = None,
 ) -> pd.DataFrame:
     """Return a row per condition and source. All conditions of a source share its past state.
 
-    The non-uniform embedding is chosen with the `estimator`, which holds keys of the block `ais`.
+    The non-uniform embedding is chosen with the estimator of `ais`.
     """
     if problem := window_problem(signals.subject, signals.data.shape[2], embedding):
         raise StudyError(problem)
@@ -66,7 +66,7 @@ def embed_subject(
         if subtracts_evoked(signals, counts.values()):
             usable = {name: ongoing_part(x, shuffles) for name, x in usable.items()}
         try:
-            found = _plan(list(usable.values()), embedding, seed=shuffles, **estimator or {})
+            found = _plan(list(usable.values()), embedding, ais or Estimating(), shuffles)
         except ValueError as error:
             logging.warning("Source %s: %s", source.source, error)
             found, status = {}, dict.fromkeys(conditions, "no embedding fits")
@@ -76,7 +76,7 @@ def embed_subject(
             | ({"act": _act(usable[name])} if name in usable else {})
             for name, state in status.items()
         ]
-    lags = ["lags"] if is_nonuniform(embedding) or "lags" in embedding else []
+    lags = ["lags"] if embedding.is_nonuniform or embedding.lags is not None else []
     table = pd.DataFrame(rows, columns=["condition", "source", *_TYPES, "status", *lags])
     table = table.astype(_TYPES)
     table.insert(0, "subject", signals.subject)
@@ -126,12 +126,12 @@ def signal_status(trials: NDArray[np.floating]) -> str:
 
 
 def _plan(
-    usable: list[NDArray[Any]], embedding: Mapping[str, Any], *, seed: int, **estimator: Any
+    usable: list[NDArray[Any]], embedding: Search, ais: Estimating, seed: int
 ) -> dict[str, Any]:
     """Return the past state, and the thinning of the condition that needs most."""
     if not usable:
         return {}
-    found, thinnings = _choose(usable, embedding, seed=seed, **estimator), [1]
+    found, thinnings = _choose(usable, embedding, ais, seed), [1]
     for x in usable:
         with suppress(ValueError):  # the estimate will fail too, and say why
             thinnings.append(choose_thinning(x, past_state(**past_of(found)), seed=seed))
@@ -139,38 +139,40 @@ def _plan(
 
 
 def _choose(
-    usable: list[NDArray[Any]], embedding: Mapping[str, Any], **estimator: Any
+    usable: list[NDArray[Any]], embedding: Search, ais: Estimating, seed: int
 ) -> dict[str, Any]:
-    lags = sorted(embedding.get("lags", ()))
-    if is_nonuniform(embedding):
-        lags = _select_lags(usable, {**NONUNIFORM, **embedding}, **estimator)
+    lags = sorted(embedding.lags or ())
+    if embedding.is_nonuniform:
+        lags = _select_lags(usable, embedding, ais, seed)
     if lags:
         return {"dim": len(lags), "lags": lags}
-    if "dim" in embedding and "tau" in embedding:
-        return {"dim": embedding["dim"], "tau": embedding["tau"]}
+    if embedding.dim is not None and embedding.tau is not None:
+        return {"dim": embedding.dim, "tau": embedding.tau}
     found = choose_embedding(
         usable,
-        dims=[embedding["dim"]] if "dim" in embedding else embedding["dims"],
-        tau=embedding.get("tau"),
-        **{key: embedding[key] for key in ("tau_range", "tau_steps", "points", "over_trials")},
+        dims=[embedding.dim] if embedding.dim is not None else embedding.dims,
+        tau=embedding.tau,
+        tau_range=embedding.tau_range,
+        tau_steps=embedding.tau_steps,
+        points=embedding.points,
+        over_trials=embedding.over_trials,
     )
     return {"dim": found.dim, "tau": found.tau}
 
 
 def _select_lags(
-    usable: list[NDArray[Any]],
-    search: Mapping[str, Any],
-    estimator: str = "residual",
-    **settings: Any,
+    usable: list[NDArray[Any]], search: Search, ais: Estimating, seed: int
 ) -> list[int]:
     """A source that stores nothing gets the last sample, so that it has an estimate too."""
-    longest = search["max_lag"]
-    stride = ceil((usable[0].shape[1] - longest) / search["points"])
-    estimator = "residual" if estimator == "kernel" else estimator
-    conditions = [Lagged([x], longest, estimator, stride=stride, **settings) for x in usable]
+    longest = search.max_lag
+    stride = ceil((usable[0].shape[1] - longest) / search.points)
+    estimator = "residual" if ais.estimator == "kernel" else ais.estimator
+    conditions = [
+        Lagged([x], longest, estimator, stride=stride, seed=seed, **ais.search) for x in usable
+    ]
     candidates = [Variable(0, lag) for lag in range(1, longest + 1)]
-    selection = Selection(conditions, 0, search["surrogates"], LEVEL)
-    return sorted(lag for _, lag in selection.include(candidates, most=max(search["dims"]))) or [1]
+    selection = Selection(conditions, 0, search.surrogates, LEVEL)
+    return sorted(lag for _, lag in selection.include(candidates, most=max(search.dims))) or [1]
 
 
 def _act(x: NDArray[Any]) -> float:

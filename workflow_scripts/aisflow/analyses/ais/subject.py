@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import chain
@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from aisflow.analyses.ais.embedding import past_of, subtracts_evoked
+from aisflow.analyses.ais.settings import Controlling, Estimating
 from aisflow.analyses.shared.tables import columns
 from aisflow.measures.embedding import past_state
 from aisflow.measures.evoked import ongoing_part
@@ -36,12 +37,12 @@ Row = dict[Any, Any]
 
 
 def estimate_shard(
-    signals: Signals, embedding: pd.DataFrame, *, estimator: Mapping[str, Any], **share: Any
+    signals: Signals, embedding: pd.DataFrame, *, ais: Controlling, **share: Any
 ) -> pd.DataFrame:
-    """`estimator` is the config's block `ais`; `share` has the arguments of `source_rows`."""
+    """`share` has the arguments of `source_rows`."""
 
     def measure(x: Trials, plan: Row, seed: int) -> list[Row]:
-        return [estimate_row(x, plan, seed=seed, **estimator)]
+        return [estimate_row(x, plan, ais, seed, ais.surrogates)]
 
     return source_rows(signals, embedding, measure, **share)
 
@@ -84,13 +85,17 @@ def with_columns(table: pd.DataFrame) -> pd.DataFrame:
     return table.reindex(columns=list(types)).astype(types)
 
 
-def estimate_row(x: Trials, plan: Row, *, surrogates: int = 0, **settings: Any) -> Row:
+def estimator_of(ais: Estimating, seed: int, thinning: int | None) -> Estimator:
+    return Estimator(ais.estimator, **ais.search, width=ais.width, seed=seed, thinning=thinning)
+
+
+def estimate_row(x: Trials, plan: Row, ais: Estimating, seed: int, surrogates: int = 0) -> Row:
     """Add the estimates to a row of the embedding's table, or the reason why there are none."""
-    if settings["estimator"] != "residual":
+    if ais.estimator != "residual":
         plan = plan | {"thinning": None}
     if plan["status"] != "ok":
         return plan
-    past, estimator = past_state(**past_of(plan)), Estimator(**settings, thinning=plan["thinning"])
+    past, estimator = past_state(**past_of(plan)), estimator_of(ais, seed, plan["thinning"])
     longest = max(past)
     try:
         row = plan | _estimate(x, past, estimator) | {"n_samples": x[:, longest:].size}
@@ -100,7 +105,7 @@ def estimate_row(x: Trials, plan: Row, *, surrogates: int = 0, **settings: Any) 
         return row
     from aisflow.measures.surrogates import linear_surrogates  # SciPy's splines are slow to import
 
-    seed = derive_seed(settings["seed"], "linear surrogates")
+    seed = derive_seed(seed, "linear surrogates")
     try:
         copies = linear_surrogates(x, surrogates, longest_lag=longest, seed=seed)
         surrogate = float(np.mean([estimator.ais(copy, past) for copy in copies]))

@@ -6,12 +6,14 @@ from typing import Any
 import pandas as pd
 
 from aisflow.analyses.ais.embedding import past_of
+from aisflow.analyses.ais.settings import Estimating
 from aisflow.analyses.ais.subject import Row, Trials, estimate_row, source_rows
+from aisflow.analyses.ais_over_time.plan import problems, windows
+from aisflow.analyses.ais_over_time.settings import Sliding
 from aisflow.errors import refuse
 from aisflow.measures.embedding import past_state
 from aisflow.signals import Signals
 from aisflow.store import annotate
-from aisflow.study.plans.ais_over_time import problems, windows
 
 TOO_EARLY = "the past would begin before the trial"
 
@@ -20,8 +22,8 @@ def estimate_windows(
     signals: Signals,
     embedding: pd.DataFrame,
     *,
-    ais_over_time: Mapping[str, Any],
-    ais: Mapping[str, Any],
+    ais_over_time: Sliding,
+    ais: Estimating,
     before_event: Signals | None = None,
     **share: Any,
 ) -> pd.DataFrame:
@@ -41,7 +43,7 @@ def _estimate(
     signals: Signals,
     spans: list[range],
     embedding: pd.DataFrame,
-    ais: Mapping[str, Any],
+    ais: Estimating,
     share: Mapping[str, Any],
 ) -> pd.DataFrame:
     """A window holds the presents. Their pasts reach before it, so all have as many points."""
@@ -54,6 +56,6 @@ def _estimate(
             if span.start < longest:
                 yield row | {"status": TOO_EARLY}
             else:
-                yield estimate_row(x[:, span.start - longest : span.stop], row, seed=seed, **ais)
+                yield estimate_row(x[:, span.start - longest : span.stop], row, ais, seed)
 
     return source_rows(signals, embedding, measure, **share)

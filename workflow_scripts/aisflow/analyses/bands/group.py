@@ -1,9 +1,8 @@
 """Frequency bands: given, or read off a cluster test of task against baseline at the sensors."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby, pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from mne.stats import combine_adjacency
 from scipy import sparse
 from scipy.signal import find_peaks
 
+from aisflow.analyses.bands.settings import BandSettings, SensorTest
 from aisflow.analyses.bands.subject import UNITS
 from aisflow.analyses.contrasts.group import neighbours_of
 from aisflow.analyses.shared.multiple_comparisons import out_of_reach
@@ -35,21 +35,20 @@ class BandTables:
 
 
 def define_bands(
-    changes: pd.DataFrame | None, bands: Mapping[str, Any], *, alpha: float, seed: int
+    changes: pd.DataFrame | None, bands: BandSettings, *, alpha: float, seed: int
 ) -> BandTables:
-    """`bands` is the config's block. The bands found are used only if it names none."""
+    """The bands found are used only if the config names none."""
     rows = [
         {"band": name, "low": edges[0], "high": edges[1], "origin": "config", "used": True}
-        for name, edges in bands.items()
-        if name != "from_sensors"
+        for name, edges in bands.named.items()
     ]
     reason = (
         "`bands.from_sensors` is off." if changes is None else too_few(changes["subject"].nunique())
     )
-    if changes is None or reason:
+    if changes is None or bands.from_sensors is None or reason:
         spectrum, clusters = (tidy([], types, if_empty=reason) for types in (_SPECTRUM, _CLUSTERS))
     else:
-        spectrum, clusters = _cluster_test(changes, bands["from_sensors"], alpha, seed)
+        spectrum, clusters = _cluster_test(changes, bands.from_sensors, alpha, seed)
         profile = spectrum["t_increase"] + spectrum["t_decrease"]
         found = bands_in_profile(spectrum["frequency"].to_numpy(), profile.to_numpy())
         labels = {"origin": "sensors", "used": not rows}
@@ -78,7 +77,7 @@ def bands_in_profile(freqs: Floats, profile: Floats) -> Iterator[tuple[float, fl
 
 
 def _cluster_test(
-    changes: pd.DataFrame, settings: Mapping[str, Any], alpha: float, seed: int
+    changes: pd.DataFrame, settings: SensorTest, alpha: float, seed: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     sensors = changes.groupby("source")[XYZ].median()
     freqs = np.unique(changes["frequency"])
@@ -90,8 +89,8 @@ def _cluster_test(
         values,
         combine_adjacency(neighbours, len(freqs)),
         correction="cluster",
-        cluster_p=settings["cluster_p"],
-        permutations=settings["permutations"],
+        cluster_p=settings.cluster_p,
+        permutations=settings.permutations,
         seed=derive_seed(seed, "bands"),
     )
     significant_t = np.zeros((len(sensors), len(freqs)))

@@ -9,7 +9,7 @@ from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.errors import StudyError
 from aisflow.geometry import XYZ
 from aisflow.measures.spectra import power_spectrum
-from aisflow.recordings.sensors import SensorTrials, matched_windows
+from aisflow.recordings.cleaning.sensors import SensorTrials, matched_windows
 from aisflow.stats.design import Floats
 
 UNITS = {"change": "dB"} | dict.fromkeys(["frequency", "low", "high"], "Hz")

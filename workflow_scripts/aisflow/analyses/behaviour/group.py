@@ -12,7 +12,7 @@ from aisflow.analyses.shared.tables import columns, tidy, too_few
 from aisflow.errors import StudyError, suggestion
 from aisflow.stats.permutation import bonferroni
 from aisflow.stats.wilcoxon import signed_rank_test
-from aisflow.study.text import column_name
+from aisflow.study.user_files.text import column_name
 
 _NEEDED_COLUMNS = {"hit_rate": "correct", "reaction_time": "reaction_time"}
 

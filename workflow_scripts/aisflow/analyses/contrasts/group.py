@@ -1,6 +1,6 @@
 """A contrast of any map over subjects: its sources, clusters and peaks."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,7 +23,8 @@ from aisflow.stats.linear_model import Estimate
 from aisflow.stats.random_field import grid_cells
 from aisflow.stats.smoothing import variance_smoothed_t
 from aisflow.store import annotate
-from aisflow.study.maps import Map
+from aisflow.study.design.maps import Map
+from aisflow.study.design.settings import Level, Locating, StatisticsSettings, Tests
 
 _SOURCES = (
     columns(text="source", real="difference t p p_corrected")
@@ -71,10 +72,10 @@ def touching(sources: pd.DataFrame, space: str, distance: float | None) -> NDArr
     return neighbours | within_distance(positions, _CELL * spacing(positions))
 
 
-def smoothed_t(found: Estimate, places: pd.DataFrame, statistics: Mapping[str, Any]) -> Floats:
+def smoothed_t(found: Estimate, places: pd.DataFrame, statistics: Locating) -> Floats:
     """All NaN unless the config asks for it. Each `point` of further axes is smoothed apart."""
     smoothed, positions = np.full(len(places), np.nan), places[XYZ].to_numpy(dtype=float)
-    if fwhm := statistics.get("variance_smoothing"):
+    if fwhm := statistics.variance_smoothing:
         points = places.get("point", np.zeros(len(places)))
         for at in (np.flatnonzero(points == point) for point in np.unique(points)):
             effect, error = found.effect[at], found.standard_error[at]
@@ -88,25 +89,25 @@ def run_contrast(
     adjacency: sparse.csr_array,
     *,
     described: Map,
-    statistics: Mapping[str, Any],
+    statistics: StatisticsSettings,
     seed: int,
 ) -> tuple[pd.DataFrame, list[Cluster]]:
     """Test each row of `places`: a source, its position and a point on the further axes."""
     names, axes = places.set_index(described.keys).index, list(described.axes)
     places = places.assign(point=places.groupby("source").cumcount()).reset_index(drop=True)
     comparison = comparison.only(list(names))
-    covered = comparison.covered(statistics["coverage"])
+    covered = comparison.covered(statistics.coverage)
     reason = comparison.too_few or (
         None if covered.any() else "No source has a value in enough subjects."
     )
     table = places.assign(n_subjects=comparison.values.count().to_numpy())
     clusters: list[Cluster] = []
     warnings = comparison.warnings
-    method: dict[str, Any] = {"statistics": statistics}
+    method: dict[str, Any] = {"statistics": statistics.plain()}
     if not reason:
         tested = np.flatnonzero(covered)
         comparison, neighbours = comparison.only(list(names[tested])), np.ix_(tested, tested)
-        correction, cells = statistics["correction"], None
+        correction, cells = statistics.correction, None
         if correction == "random_field":
             if _is_t_field(comparison, statistics):
                 cells = grid_cells(places[XYZ].to_numpy(dtype=float)[tested])
@@ -122,11 +123,11 @@ def run_contrast(
         clusters = [replace(found, members=tested[found.members]) for found in result.clusters]
         warnings += _warnings(result, places["source"][~covered].unique(), statistics)
         method = {"permuted": result.scheme, "enumerated": result.enumerated}
-        method["statistics"] = {**statistics, "correction": correction}
+        method["statistics"] = statistics.plain() | {"correction": correction}
     table = table.reindex(columns=[*_SOURCES, *axes])
     for number, cluster in enumerate(clusters, start=1):
         table.loc[cluster.members, "cluster"] = number
-    table = table.assign(significant=table["p_corrected"] <= statistics["alpha"]).astype(_SOURCES)
+    table = table.assign(significant=table["p_corrected"] <= statistics.alpha).astype(_SOURCES)
     units = comparison.units(described.unit) | dict.fromkeys(XYZ, "mm") | dict(described.axes)
     table = table.iloc[:0] if reason else table
     return annotate(table, units=units, reason=reason, warnings=warnings, **method), clusters
@@ -141,7 +142,7 @@ def locate(
     keys: Sequence[str],
 ) -> ContrastTables:
     """Complete the result of `run_contrast` with the places where the effect is largest."""
-    reason, alpha = tested.attrs.get("reason"), tested.attrs["statistics"]["alpha"]
+    reason, alpha = tested.attrs.get("reason"), Level.part_of(tested.attrs).alpha
     if not reason:
         tested["height"] = np.where(tested["p"].isna(), np.nan, heights.of_all())
     rows = find_peaks(tested, heights, adjacency)
@@ -169,16 +170,16 @@ def locate(
     )
 
 
-def _is_t_field(comparison: Comparison, statistics: Mapping[str, Any]) -> bool:
+def _is_t_field(comparison: Comparison, statistics: Tests) -> bool:
     """A t with robust errors has heavier tails than Student's, and would pass too often."""
     contrast, design = comparison.contrast, comparison.design
     is_plain = design.tests_mean and not design.covariates.size
-    is_students = is_plain or statistics.get("variance") == "equal"
-    return is_students and not contrast.is_f and "within" not in contrast.entry
+    is_students = is_plain or statistics.variance == "equal"
+    return is_students and not contrast.is_f and contrast.entry.within is None
 
 
 def _warnings(
-    result: Inference, left_out: Collection[str], statistics: Mapping[str, Any]
+    result: Inference, left_out: Collection[str], statistics: StatisticsSettings
 ) -> list[str]:
     warnings = []
     if len(left_out):
@@ -191,13 +192,13 @@ def _warnings(
             f"At {unfitted} sources the model cannot be fitted to the subjects who have a value: "
             "too few are left, or a covariate singles one out. Drop a covariate."
         )
-    least, alpha, n_tests = result.smallest_p, statistics["alpha"], len(result.p)
+    least, alpha, n_tests = result.smallest_p, statistics.alpha, len(result.p)
     if least > alpha:
         warnings.append(
             f"With these subjects and permutations p cannot fall below {least:.3g}, so nothing "
             f"can be significant at {alpha:g}. Add subjects, or raise `statistics.permutations`."
         )
-    elif statistics["correction"] == "fdr" and least * n_tests > alpha:
+    elif statistics.correction == "fdr" and least * n_tests > alpha:
         warnings.append(
             f"With these subjects and permutations p cannot fall below {least:.3g}, so FDR can "
             f"only find effects of {np.ceil(least * n_tests / alpha):.0f} or more sources. "

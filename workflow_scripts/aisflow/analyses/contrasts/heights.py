@@ -7,6 +7,7 @@ import numpy as np
 
 from aisflow.analyses.shared.comparison import Comparison
 from aisflow.stats.design import Floats, orthonormal_basis
+from aisflow.study.design.settings import Fitting
 
 
 def size_of_effect(comparison: Comparison) -> Floats:
@@ -15,7 +16,7 @@ def size_of_effect(comparison: Comparison) -> Floats:
     A standardised size would not do: like t it is largest where weak leakage is steadiest.
     """
     if not comparison.contrast.is_f:
-        return comparison.estimate({"variance": "equal"}).effect
+        return comparison.estimate(Fitting(variance="equal")).effect
     values = np.stack([layer.to_numpy(float) for layer in comparison.layers])
     if len(values) > 1:
         values = values - values.mean(axis=0)

@@ -1,9 +1,7 @@
 """From a stored map to its contrast, at all sources or within the regions."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,15 +16,17 @@ from aisflow.analyses.contrasts.group import (
 )
 from aisflow.analyses.contrasts.heights import Heights
 from aisflow.analyses.regions.lookup import CIRCULAR, at_regions, is_circular
-from aisflow.analyses.shared.anatomy import ANATOMY, peak_areas, with_anatomy
 from aisflow.analyses.shared.comparison import Comparison
+from aisflow.anatomy import ANATOMY, peak_areas, with_anatomy
 from aisflow.errors import listing
 from aisflow.geometry import XYZ
 from aisflow.seeds import derive_seed
 from aisflow.stats.cluster import chain
 from aisflow.store import PathLike, read_table
-from aisflow.study.contrast import Contrast, Participants
-from aisflow.study.maps import Map
+from aisflow.study.config.blocks import Plain
+from aisflow.study.design.contrast import Contrast, Participants
+from aisflow.study.design.maps import Map
+from aisflow.study.design.settings import ContrastSettings, StatisticsSettings
 
 _SMOOTH_INVERSES = "eloreta", "vareta"
 
@@ -37,12 +37,14 @@ class MapData:
 
     values: pd.DataFrame
     map: Map
-    contrast: Mapping[str, Any]
+    contrast: ContrastSettings
     participants: Participants
 
     @classmethod
-    def read(cls, path: PathLike, *, map: Mapping[str, Any], **design: Any) -> "MapData":
-        return cls(read_table(path), Map(**map), **design)
+    def read(
+        cls, path: PathLike, *, map: Plain, contrast: Plain, participants: Participants
+    ) -> "MapData":
+        return cls(read_table(path), Map(**map), ContrastSettings.part_of(contrast), participants)
 
     def of_column(self, column: str) -> "MapData":
         return replace(self, map=replace(self.map, value=column))
@@ -77,7 +79,7 @@ def contrast_map(
     regions: pd.DataFrame | None,
     *,
     space: str,
-    statistics: Mapping[str, Any],
+    statistics: StatisticsSettings,
     seed: int,
     inverse: str | None = None,
 ) -> ContrastTables:
@@ -89,7 +91,7 @@ def contrast_map(
     statistics = Contrast(contrast).statistics(statistics)
     if regions is None:
         graphs = [
-            sparse.csr_array(join(sources, space, statistics.get("neighbours")))
+            sparse.csr_array(join(sources, space, statistics.neighbours))
             for join in (neighbours_of, touching)
         ]
     else:
@@ -98,7 +100,7 @@ def contrast_map(
         names = by_region[[name for name in ANATOMY if name in regions]].first()
         sources = by_region[XYZ].mean().join(names).reset_index(names="source")
         graphs = 2 * [sparse.csr_array((len(sources), len(sources)), dtype=bool)]
-        statistics.pop("variance_smoothing", None)
+        statistics = statistics.model_copy(update={"variance_smoothing": None})
     places = sources[["source", *XYZ]]
     for axis in data.map.axes:
         points = data.values[axis].drop_duplicates().sort_values()
@@ -120,7 +122,7 @@ def contrast_map(
     circular = regions is not None and is_circular(regions, contrast)
     if data.map.linear and data.map.linear in data.values:
         linear, _ = test(data.of_column(data.map.linear).comparison())
-        _compare_signs(tested, linear, statistics["alpha"])
+        _compare_signs(tested, linear, statistics.alpha)
     if circular:
         tested["significant"], clusters = False, []
         tested["cluster"] = pd.Series(pd.NA, tested.index, "Int64")
@@ -141,7 +143,7 @@ def contrast_map(
         if regions.empty:
             for table in (tables.sources, tables.clusters, tables.peaks):
                 table.attrs["reason"] = "There is no region to test."
-    elif statistics["correction"] in ("cluster", "tfce") and sources[XYZ].isna().any(axis=None):
+    elif statistics.correction in ("cluster", "tfce") and sources[XYZ].isna().any(axis=None):
         unplaced = sources.loc[sources[XYZ].isna().any(axis=1), "source"]
         warnings.append(f"Without a position, these form clusters alone: {listing(unplaced)}.")
     eligible = comparison.contrast.subjects(subjects, data.participants)

@@ -1,8 +1,6 @@
 """Over subjects, does AIS merely follow band power or the autocorrelation decay time?"""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +18,7 @@ from aisflow.seeds import derive_seed
 from aisflow.stats.design import Design
 from aisflow.stats.inference import infer
 from aisflow.stats.permutation import bonferroni
+from aisflow.study.design.settings import Tests
 
 _FEWEST_SUBJECTS = 3
 _CORRELATIONS = columns(
@@ -41,7 +40,7 @@ def correlate_subjects(
     ais: pd.DataFrame,
     regions: pd.DataFrame,
     *,
-    statistics: Mapping[str, Any],
+    statistics: Tests,
     seed: int,
 ) -> CorrelateTables:
     """Correlate with each subject's AIS, which is the mean over the conditions."""
@@ -71,12 +70,10 @@ def correlate_subjects(
             r = result.effect_size[0]
             p = np.nan if np.isnan(r) else result.p[0]
             rows.append({**labels, "method": method, "r": r, "p": p})
-        warnings += out_of_reach(
-            "Correlates", result.smallest_p, tests.ngroups, statistics["alpha"]
-        )
+        warnings += out_of_reach("Correlates", result.smallest_p, tests.ngroups, statistics.alpha)
     table = tidy(rows, _CORRELATIONS)
     table["p_corrected"] = table.groupby("method")["p"].transform(bonferroni)
-    table["significant"] = (table["p_corrected"] <= statistics["alpha"]) & (not circular)
+    table["significant"] = (table["p_corrected"] <= statistics.alpha) & (not circular)
     table["circular"] = circular
     units = {"ais": "nats", "value": "squared signal per Hz (power), s (act)"}
     return CorrelateTables(

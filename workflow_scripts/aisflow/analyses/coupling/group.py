@@ -1,8 +1,6 @@
 """Coupling over subjects: tests of each link in each condition and contrast, and their counts."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,18 +11,21 @@ from aisflow.analyses.shared.comparison import Comparison
 from aisflow.analyses.shared.links import (
     CONTRASTS,
     CONTROL_COLUMNS,
+    LINK,
     MAY_BE_INDIRECT,
     MAY_BE_NOISE,
     NO_LINK,
-    contrast_links,
     control_mixing,
+    where_linked,
 )
-from aisflow.analyses.shared.multiple_comparisons import enough_permutations
+from aisflow.analyses.shared.multiple_comparisons import contrast_families, enough_permutations
 from aisflow.analyses.shared.tables import columns, tidy, too_few
 from aisflow.errors import listing
 from aisflow.seeds import derive_seed
 from aisflow.stats.permutation import bonferroni, p_value
-from aisflow.study.contrast import Participants
+from aisflow.study.config.settings import Testing
+from aisflow.study.design.contrast import Participants
+from aisflow.study.design.settings import ContrastSettings, Tests
 
 MEASURES = {"pdc": "Partial directed coherence", "plv": "Phase locking"}
 
@@ -58,13 +59,11 @@ class CouplingResults(CouplingTables):
 def compare_coupling(
     tables: CouplingTables,
     regions: pd.DataFrame,
+    testing: Testing,
+    participants: Participants,
     *,
-    coupling: Mapping[str, Any],
+    thresholds: list[float],
     space: str,
-    statistics: Mapping[str, Any],
-    seed: int,
-    contrasts: Mapping[str, Any] | None = None,
-    participants: Participants | None = None,
 ) -> CouplingResults:
     """Gather the subjects' stacked tables. The PDC of an unstable model enters no test."""
     models = tables.models
@@ -78,12 +77,11 @@ def compare_coupling(
             tidy([], types, if_empty=reason) for types in (_LINKS, _COUNTS, _CONTRASTS)
         )
     else:
-        least = min(coupling["thresholds"])
+        least, statistics, seed = min(thresholds), testing.statistics, testing.seed
         links = _links(values, regions, least, space == "source", statistics, seed)
-        counts = _counts(links, regions, coupling["thresholds"], statistics["alpha"])
-        design = {"contrasts": contrasts or {}, "participants": participants or {}}
-        seed = derive_seed(seed, "coupling contrasts")
-        compared = _contrasts(values, links, regions, statistics=statistics, seed=seed, **design)
+        counts = _counts(links, regions, thresholds, statistics.alpha)
+        testing = testing.reseeded("coupling contrasts")
+        compared = _contrasts(values, links, regions, testing, participants)
     return CouplingResults(
         tidy(tables.subjects, SUBJECTS, if_empty=absent, units=_UNITS),
         tidy(tables.spectra, SPECTRA, if_empty=absent, units=_UNITS),
@@ -99,13 +97,13 @@ def _links(
     regions: pd.DataFrame,
     least_threshold: float,
     unknown_polarity: bool,
-    statistics: Mapping[str, Any],
+    statistics: Tests,
     seed: int,
 ) -> pd.DataFrame:
     by_link = values.groupby(_KEYS, sort=False)
     draws = max(
         enough_permutations(statistics, by_link.ngroups),
-        enough_permutations({**statistics, "alpha": least_threshold}, 1),
+        enough_permutations(statistics.model_copy(update={"alpha": least_threshold}), 1),
     )
     # A source that is upside down shifts its lags by π, which doubling the angles undoes.
     fold = 2 if unknown_polarity else 1
@@ -147,13 +145,19 @@ def _links(
 
 
 def _contrasts(
-    values: pd.DataFrame, links: pd.DataFrame, regions: pd.DataFrame, **settings: Any
+    values: pd.DataFrame,
+    links: pd.DataFrame,
+    regions: pd.DataFrame,
+    testing: Testing,
+    participants: Participants,
 ) -> pd.DataFrame:
     tables = []
     for measure, rows in values.groupby("measure"):
         label, tested = MEASURES[str(measure)], links[links["measure"] == measure]
-        table = contrast_links(label, rows, "value", tested, regions, **settings)
-        tables.append(table.assign(measure=measure))
+        tests = contrast_families(label, rows, "value", LINK, testing, participants)
+        tables.append(
+            where_linked(tests, tested, regions, testing.contrasts).assign(measure=measure)
+        )
     warnings = [text for table in tables for text in table.attrs["warnings"]]
     reason = tables[0].attrs.get("reason")
     return tidy(
@@ -183,7 +187,7 @@ def _counts(
             "n_links": ((tests["p"] <= threshold) & (tests["p_mixing"] <= alpha)).sum(),
             "n_detected": (tests["p"] <= threshold).sum(),
             "n_tested": len(tests),
-            "circular": is_circular(regions, {"weights": {condition: 1}}),
+            "circular": is_circular(regions, ContrastSettings(weights={condition: 1})),
         }
         for (measure, condition), tests in links.groupby(_KEYS[:2])
         for threshold in sorted(thresholds)

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from aisflow.analyses.coupling.plan import problems
+from aisflow.analyses.coupling.settings import Coupling
 from aisflow.analyses.regions.subject import RegionTrials
 from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.errors import refuse
@@ -18,8 +20,7 @@ from aisflow.measures.phase_locking import phase_locking
 from aisflow.measures.time_reversal import time_asymmetry
 from aisflow.seeds import derive_seed
 from aisflow.stats.permutation import p_value
-from aisflow.study.plans.coupling import problems
-from aisflow.study.trial_format import TrialFormat
+from aisflow.study.config.trial_format import TrialFormat
 
 SUBJECTS = columns(
     text="subject condition measure source target",
@@ -49,7 +50,7 @@ def couple_regions(
     tmin: float,
     peak: float | None,
     *,
-    coupling: Mapping[str, Any],
+    coupling: Coupling,
     seed: int,
 ) -> CouplingTables:
     """`peak` is the subject's frequency of greatest induced power, if that is known."""
@@ -61,13 +62,13 @@ def couple_regions(
     if len(names) >= 2:
         courses = np.array(list(regions.courses.values()))
         refuse(problems(coupling, TrialFormat.starting_at(tmin, sfreq, courses.shape[2])))
-        samples = window_samples(coupling["window"], sfreq, tmin)
-        if coupling["window"][1] <= 0:
+        samples = window_samples(coupling.window, sfreq, tmin)
+        if coupling.window[1] <= 0:
             # Wavelets must not reach from a window before the stimulus into the response.
             courses = courses[..., window_samples((tmin, 0), sfreq, tmin)]
-        band = coupling.get("locking") or coupling["frequencies"]
-        if peak and "locking" not in coupling:
-            band = peak - PEAK_REACH, peak + PEAK_REACH
+        band = coupling.locking or coupling.frequencies
+        if peak and coupling.locking is None:
+            band = [peak - PEAK_REACH, peak + PEAK_REACH]
         locking = _frequencies(band, sfreq)
         for condition, x in _induced(courses, regions.trials, samples):
             labels = {"subject": regions.subject, "condition": condition}
@@ -111,10 +112,10 @@ def _locking(
     sfreq: float,
     freqs: NDArray[np.float64],
     samples: slice,
-    coupling: Mapping[str, Any],
+    coupling: Coupling,
     seed: int,
 ) -> _Rows:
-    cycles, shuffles = coupling["cycles"], coupling["surrogates"]
+    cycles, shuffles = coupling.cycles, coupling.surrogates
     found = phase_locking(
         x, sfreq, freqs, cycles=cycles, samples=samples, shuffles=shuffles, seed=seed
     )
@@ -126,15 +127,15 @@ def _locking(
 
 
 def _directed(
-    x: NDArray[np.float64], names: list[str], sfreq: float, coupling: Mapping[str, Any], seed: int
+    x: NDArray[np.float64], names: list[str], sfreq: float, coupling: Coupling, seed: int
 ) -> tuple[_Rows, _Rows, dict[str, Any]]:
-    freqs, order = _frequencies(coupling["frequencies"], sfreq), coupling["order"]
+    freqs, order = _frequencies(coupling.frequencies, sfreq), coupling.order
 
     def mean_pdc(signals: NDArray[np.float64]) -> NDArray[np.float64]:
         return pdc(signals.swapaxes(0, 1), order, freqs, sfreq).mean(axis=0)
 
     try:
-        found = directed_links(x, order, freqs, sfreq, surrogates=coupling["surrogates"], seed=seed)
+        found = directed_links(x, order, freqs, sfreq, surrogates=coupling.surrogates, seed=seed)
         backwards = mean_pdc(x.swapaxes(0, 1)[..., ::-1])
         asymmetry = time_asymmetry(mean_pdc, x.swapaxes(0, 1), model_lags=order)
     except ValueError as error:

@@ -1,8 +1,7 @@
 """A subject's feature sets: band power in short bins, by hemisphere, and single-trial AIS."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.spatial.distance import cdist
 
 from aisflow.analyses.ais.embedding import signal_status
+from aisflow.analyses.ais.settings import Estimating
+from aisflow.analyses.decoding.settings import Decoding
 from aisflow.analyses.regions.subject import RegionTrials
 from aisflow.analyses.single_trial.subject import measure_trials
 from aisflow.measures.wavelets import bin_starts, binned_band_power
@@ -52,13 +53,13 @@ def mirror_pairs(sources: pd.DataFrame) -> list[tuple[str, str]]:
 
 
 def power_features(
-    signals: Signals, decoding: Mapping[str, Any], before_event: Signals | None = None
+    signals: Signals, decoding: Decoding, before_event: Signals | None = None
 ) -> dict[str, FeatureSet]:
     """Return those of the config's feature sets that are made of band power.
 
     Bins whose centres precede the event are taken from `before_event`, which no response reaches.
     """
-    wanted = [name for name in decoding["features"] if name != "ais"]
+    wanted = [name for name in decoding.features if name != "ais"]
     if not wanted:
         return {}
     usable = _usable(signals)
@@ -69,14 +70,14 @@ def power_features(
         "right": [(right, None) for _, right in pairs if right in usable],
         "asymmetry": [pair for pair in pairs if set(pair) <= set(usable)],
     }
-    bands, width = decoding["bands"], decoding["bin"]
+    bands, width = decoding.bands, decoding.bin
     needed = {source for name in wanted for member in members[name] for source in member if source}
     n_times = signals.data.shape[2]
     edges = np.append(bin_starts(n_times, signals.sfreq, width), n_times)
     times = np.round(signals.tmin + (edges[:-1] + edges[1:]) / 2 / signals.sfreq, 6)
 
     def binned(of: Signals, source: str) -> NDArray[np.float64]:
-        options = {"cycles": decoding["cycles"], "width": width}
+        options = {"cycles": decoding.cycles, "width": width}
         return binned_band_power(of.of(source)[None], of.sfreq, list(bands.values()), **options)
 
     power = {}
@@ -87,7 +88,7 @@ def power_features(
             values[..., : early.shape[-1]] = early
         power[name] = values.reshape(len(signals.trials), -1)
     bins = pd.MultiIndex.from_product([bands, times], names=["band", "time"]).to_frame(index=False)
-    sets = {}
+    sets: dict[str, FeatureSet] = {}
     for name in wanted:
         blocks = [power[source] - (power[other] if other else 0) for source, other in members[name]]
         sets[name] = FeatureSet(
@@ -106,7 +107,7 @@ def storage_features(
     embedding: pd.DataFrame,
     *,
     circular: bool,
-    estimator: Mapping[str, Any],
+    estimator: Estimating,
     seed: int,
 ) -> FeatureSet:
     """Return single-trial AIS in the regions or, without any block of regions, at every source."""

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from aisflow.analyses.decoding.features import FeatureSet
+from aisflow.analyses.decoding.settings import DecodingSettings
 from aisflow.analyses.decoding.subject import (
     RATES,
     SUBJECTS,
@@ -25,6 +26,7 @@ from aisflow.stats.design import Design
 from aisflow.stats.inference import infer
 from aisflow.stats.permutation import bonferroni
 from aisflow.stats.prevalence import attained_level, prevalence_p
+from aisflow.study.design.settings import Tests
 
 COMMON = "common_"
 _NO_POWER = "No feature set of band power was decoded."
@@ -82,12 +84,12 @@ def compare_decoding(
     tables: DecodingTables,
     span: tuple[float, float],
     *,
-    decoding: Mapping[str, Any],
-    statistics: Mapping[str, Any],
+    decoding: DecodingSettings,
+    statistics: Tests,
     seed: int,
 ) -> DecodingResults:
     """Gather the subjects' stacked tables. `span` is the trials' window in seconds."""
-    subjects, alpha = tables.subjects, statistics["alpha"]
+    subjects, alpha = tables.subjects, statistics.alpha
     # Where most subjects show blocks, the others' may only have been too short to be found.
     subjects = subjects.assign(p=subjects["p"].mask(_mostly_in_blocks(subjects)))
     threshold = alpha / max(subjects["p"].count(), 1)
@@ -97,9 +99,9 @@ def compare_decoding(
     if decoded.empty:
         absent = f"Nothing could be decoded: {listing(subjects['status'].unique(), most=2)}."
     original = tables.sources[~tables.sources["features"].str.startswith(COMMON)]
-    share = decoding.get("common", {}).get("share", 1)
+    share = decoding.common.share if decoding.common else 1
     sources = commonality(original, share)
-    sources["common"] &= "common" in decoding
+    sources["common"] &= decoding.common is not None
     return DecodingResults(
         tidy(
             [] if absent else subjects,
@@ -130,7 +132,7 @@ def _over_subjects(
     decoded: pd.DataFrame,
     threshold: float,
     absent: str | None,
-    statistics: Mapping[str, Any],
+    statistics: Tests,
     seed: int,
 ) -> pd.DataFrame:
     if reason := absent or too_few(decoded["subject"].nunique()):
@@ -152,7 +154,7 @@ def _over_subjects(
         elif is_testable and subjects["p"].notna().any():
             row |= _prevalence(subjects.dropna(subset="p"), threshold)
         rows.append(row)
-    table, alpha = pd.DataFrame(rows).reindex(columns=list(_GROUP)), statistics["alpha"]
+    table, alpha = pd.DataFrame(rows).reindex(columns=list(_GROUP)), statistics.alpha
     table["p_corrected"] = bonferroni(table["p"])
     least = 0.5 ** table.loc[table["test"] == "signs", "n_tested"]
     warnings = out_of_reach("Decoding", max(least, default=0), table["p"].count(), alpha)

@@ -8,7 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from aisflow.analyses.ais.settings import Estimating
 from aisflow.analyses.decoding.features import FeatureSet, power_features, storage_features
+from aisflow.analyses.decoding.plan import problems
+from aisflow.analyses.decoding.settings import Decoding, MovingSettings
 from aisflow.analyses.regions.lookup import is_circular
 from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.errors import StudyError, refuse, suggestion
@@ -24,7 +27,7 @@ from aisflow.measures.decoding.harness import (
 from aisflow.seeds import derive_seed
 from aisflow.signals import Signals, in_condition
 from aisflow.stats.permutation import p_value
-from aisflow.study.plans.decoding import problems
+from aisflow.study.design.settings import ContrastSettings
 
 RATES = "accuracy sensitivity specificity"
 SUBJECTS = columns(
@@ -91,24 +94,25 @@ def feature_sets(
     regions: pd.DataFrame | None,
     embedding: pd.DataFrame | None,
     *,
-    decoding: Mapping[str, Any],
+    decoding: Decoding,
     seed: int,
-    ais: Mapping[str, Any] | None = None,
+    ais: Estimating | None = None,
     before_event: Signals | None = None,
 ) -> dict[str, FeatureSet]:
     """Return the config's feature sets. Only the set `ais` needs an embedding and `ais`."""
     refuse(problems(decoding, signals.format))
     sets = power_features(signals, decoding, before_event)
     if embedding is not None and ais is not None:
-        circular = regions is not None and is_circular(regions, decoding)
+        compared = ContrastSettings(conditions=decoding.conditions)
+        circular = regions is not None and is_circular(regions, compared)
         sets["ais"] = storage_features(
             signals, regions, embedding, circular=circular, estimator=ais, seed=seed
         )
-    return {name: sets[name] for name in decoding["features"]}
+    return {name: sets[name] for name in decoding.features}
 
 
 def decode_subject(
-    signals: Signals, sets: Mapping[str, FeatureSet], *, decoding: Mapping[str, Any], seed: int
+    signals: Signals, sets: Mapping[str, FeatureSet], *, decoding: Decoding, seed: int
 ) -> DecodingTables:
     rows: dict[str, _Rows] = {name: [] for name in DecodingTables.__annotations__}
     for name, features in sets.items():
@@ -124,12 +128,12 @@ def decode_subject(
     return DecodingTables(*map(tidy, rows.values(), types))
 
 
-def _task(signals: Signals, features: FeatureSet, decoding: Mapping[str, Any], seed: int) -> _Task:
-    first, second = (in_condition(signals.trials, name) for name in decoding["conditions"])
+def _task(signals: Signals, features: FeatureSet, decoding: Decoding, seed: int) -> _Task:
+    first, second = (in_condition(signals.trials, name) for name in decoding.conditions)
     measured = np.flatnonzero(np.isfinite(features.values).all(axis=1) & signals.in_filter)
     trials = np.intersect1d(np.setxor1d(first, second), measured)
     runs = None
-    if column := decoding.get("split_by"):
+    if column := decoding.split_by:
         where = f"Subject {signals.subject}: `decoding.split_by` names '{column}'"
         if column not in signals.trials:
             hint = suggestion(column, signals.trials.columns)
@@ -142,13 +146,13 @@ def _task(signals: Signals, features: FeatureSet, decoding: Mapping[str, Any], s
     origins = signals.trials.iloc[trials].reindex(columns=["file", "run"])
     recordings = origins.groupby(["file", "run"], dropna=False).ngroup().to_numpy()
     scheme = Scheme(
-        classifier=decoding["classifier"],
-        repeats=decoding["repeats"],
-        folds=decoding["folds"],
-        holdout=decoding.get("holdout"),
-        per_class=decoding.get("trials"),
-        thresholds=(decoding["threshold"],),
-        average=decoding["average"],
+        classifier=decoding.classifier,
+        repeats=decoding.repeats,
+        folds=decoding.folds,
+        holdout=decoding.holdout,
+        per_class=decoding.trials,
+        thresholds=(decoding.threshold,),
+        average=decoding.average,
         in_blocks=come_in_blocks(labels, recordings),
     )
     subject_seed = derive_seed(seed, "decoding", signals.subject)
@@ -156,7 +160,7 @@ def _task(signals: Signals, features: FeatureSet, decoding: Mapping[str, Any], s
 
 
 def _decode(
-    signals: Signals, features: FeatureSet, task: _Task, decoding: Mapping[str, Any]
+    signals: Signals, features: FeatureSet, task: _Task, decoding: Decoding
 ) -> dict[str, _Rows]:
     if features.index.empty:
         raise ValueError(features.if_empty)
@@ -167,8 +171,8 @@ def _decode(
             "Decoding needs the conditions in turn, at least twice each, and takes the files and "
             "their trials to be listed in the order of recording"
         )
-    main = decoding["threshold"]
-    further = [threshold for threshold in decoding.get("sweep", []) if threshold != main]
+    main = decoding.threshold
+    further = [threshold for threshold in (decoding.sweep or []) if threshold != main]
     scores = task.scores(features, *further)
     result: dict[str, Any] = task.summary(scores) | {
         "n_trials": scores.n_trials,
@@ -178,8 +182,8 @@ def _decode(
         "chance": np.nan if n_blocks else binomial_chance(scores.n_trials),
     }
     # Permuted labels would lose the drift that a block shares, and their part in choosing features.
-    if "permutations" in decoding and not n_blocks and not features.circular:
-        null = task.permuted(features, decoding["permutations"])
+    if decoding.permutations is not None and not n_blocks and not features.circular:
+        null = task.permuted(features, decoding.permutations)
         result |= {
             "n_permutations": len(null),
             "permuted_chance": np.quantile(null, 0.95, method="higher"),
@@ -194,8 +198,8 @@ def _decode(
     }
     if "band" in features.index:
         found |= _use(features.index, scores.uses[0])
-        if "moving" in decoding:
-            found["windows"] = list(_moving(signals, features, task, **decoding["moving"]))
+        if decoding.moving is not None:
+            found["windows"] = list(_moving(signals, features, task, decoding.moving))
     return found
 
 
@@ -211,11 +215,11 @@ def _use(index: pd.DataFrame, uses: NDArray[np.int64]) -> dict[str, _Rows]:
 
 
 def _moving(
-    signals: Signals, features: FeatureSet, task: _Task, *, lengths: list[float], step: float
+    signals: Signals, features: FeatureSet, task: _Task, moving: MovingSettings
 ) -> Iterator[dict[str, Any]]:
     first, last = signals.tmin, signals.tmin + signals.format.duration
-    for length in lengths:
-        for start in np.arange(first, last - length + 1.001 / signals.sfreq, step):
+    for length in moving.lengths:
+        for start in np.arange(first, last - length + 1.001 / signals.sfreq, moving.step):
             inside = features.only(features.index["time"].between(start, start + length, "left"))
             if inside.index.empty:
                 continue

@@ -1,6 +1,5 @@
 """Granger spectra over subjects: cluster tests along frequency, against controls and contrasts."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,9 +22,10 @@ from aisflow.analyses.shared.links import (
 from aisflow.analyses.shared.multiple_comparisons import enough_permutations, out_of_reach
 from aisflow.analyses.shared.tables import NO_CONTRAST, columns, tidy, too_few
 from aisflow.errors import listing
-from aisflow.seeds import derive_seed
 from aisflow.stats.cluster import chain
-from aisflow.study.contrast import Contrast, Participants
+from aisflow.study.config.settings import Testing
+from aisflow.study.design.contrast import Contrast, Participants
+from aisflow.study.design.settings import Tests
 
 _CLUSTER = columns(whole="n_subjects", real="low high peak mass p p_corrected")
 _CLUSTERS = columns(text="condition source target") | _CLUSTER
@@ -55,9 +55,8 @@ def compare_granger(
     spectra: pd.DataFrame,
     regions: pd.DataFrame,
     transfer: pd.DataFrame | None,
-    *,
-    seed: int,
-    **settings: Any,
+    testing: Testing,
+    participants: Participants,
 ) -> GrangerTables:
     """Given the contrasts of `transfer`, describe only the links that differ there."""
     absent = NO_REGION if regions.empty else NO_LINK
@@ -68,20 +67,18 @@ def compare_granger(
             f"No Granger spectrum for some links of {listing(failed['subject'].unique())}: the two "
             "regions carry nearly the same signal, or there are too few trials."
         )
-    seed = derive_seed(seed, "granger tests")
+    testing = testing.reseeded("granger tests")
     if reason := absent if values.empty else too_few(values["subject"].nunique()):
         links, compared = (tidy([], types, if_empty=reason) for types in (_LINKS, _CONTRASTS))
     else:
-        links = _against_controls(values, settings["statistics"], seed)
-        compared = _contrasts(values, links, regions, transfer, seed=seed, **settings)
+        links = _against_controls(values, testing.statistics, testing.seed)
+        compared = _contrasts(values, links, regions, transfer, testing, participants)
     return GrangerTables(
         tidy(spectra, SPECTRA, if_empty=absent, units=_UNITS, warnings=warnings), links, compared
     )
 
 
-def _against_controls(
-    values: pd.DataFrame, statistics: Mapping[str, Any], seed: int
-) -> pd.DataFrame:
+def _against_controls(values: pd.DataFrame, statistics: Tests, seed: int) -> pd.DataFrame:
     tests = values.assign(excess=values["granger"] - values["shuffled"]).groupby(IN_CONDITION)
     rows, warnings = [], []
     for (condition, source, target), spectra in tests:
@@ -105,13 +102,11 @@ def _contrasts(
     links: pd.DataFrame,
     regions: pd.DataFrame,
     transfer: pd.DataFrame | None,
-    contrasts: Mapping[str, Any],
+    testing: Testing,
     participants: Participants,
-    statistics: Mapping[str, Any],
-    seed: int,
 ) -> pd.DataFrame:
     rows, warnings, reason = [], [], NO_CONTRAST
-    for name, contrast in contrasts.items():
+    for name, contrast in testing.contrasts.items():
         chosen = values
         if transfer is not None:
             differing = transfer[transfer["contrast"] == name].query("detected and linked")
@@ -130,7 +125,9 @@ def _contrasts(
             controls = links.merge(spectra[IN_CONDITION].drop_duplicates())
             controls = controls[controls["significant"] & controls["condition"].isin(conditions)]
             what = f"{_WHAT}, {name}"
-            clusters, found = _clusters(what, comparison, tests.ngroups, statistics, seed)
+            clusters, found = _clusters(
+                what, comparison, tests.ngroups, testing.statistics, testing.seed
+            )
             warnings += [*found, *(f"{what}: {text}" for text in comparison.warnings)]
             for cluster in clusters:
                 within = (controls["low"] <= cluster["low"]) & (controls["high"] >= cluster["high"])
@@ -148,7 +145,7 @@ def _contrasts(
 
 
 def _clusters(
-    what: str, comparison: Comparison, n_tests: int, statistics: Mapping[str, Any], seed: int
+    what: str, comparison: Comparison, n_tests: int, statistics: Tests, seed: int
 ) -> tuple[list[dict[str, Any]], list[str]]:
     """Test one spectrum of a family of `n_tests`; return its clusters and the warnings."""
     if comparison.too_few:
@@ -172,11 +169,11 @@ def _clusters(
                 "mass": cluster.mass,
                 "p": cluster.p,
                 "p_corrected": min(1.0, cluster.p * n_tests),
-                "significant": cluster.p * n_tests <= statistics["alpha"],
+                "significant": cluster.p * n_tests <= statistics.alpha,
                 "difference": result.effect[peak],
                 "difference_low": low[peak],
                 "difference_high": high[peak],
                 "effect_size": result.effect_size[peak],
             }
         )
-    return rows, out_of_reach(what, result.smallest_p, n_tests, statistics["alpha"])
+    return rows, out_of_reach(what, result.smallest_p, n_tests, statistics.alpha)

@@ -1,34 +1,32 @@
 """Spectral Granger causality between a subject's regions, with their two controls."""
 
-from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from aisflow.analyses.granger.plan import problems
+from aisflow.analyses.granger.settings import Spectra
 from aisflow.analyses.regions.subject import RegionTrials
 from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.errors import refuse
 from aisflow.measures.granger import spectral_granger
 from aisflow.measures.time_reversal import time_asymmetry
 from aisflow.seeds import derive_seed
-from aisflow.study.plans.granger import problems
-from aisflow.study.trial_format import TrialFormat
+from aisflow.study.config.trial_format import TrialFormat
 
 SPECTRA = columns(
     text="subject condition source target", real="frequency granger shuffled asymmetry"
 )
 
 
-def granger_spectra(
-    regions: RegionTrials, *, frequencies: Sequence[float], step: float, smoothing: float, seed: int
-) -> pd.DataFrame:
+def granger_spectra(regions: RegionTrials, granger: Spectra, *, seed: int) -> pd.DataFrame:
     """Return both directions of every pair, up to half the sampling rate at most."""
-    block = {"frequencies": frequencies, "smoothing": smoothing}
+    frequencies, smoothing = granger.frequencies, granger.smoothing
     for course in regions.courses.values():
-        refuse(problems(block, TrialFormat(regions.sfreq, course.shape[1], None)))
-    freqs = np.arange(frequencies[0], frequencies[1] + 1e-9, step)
+        refuse(problems(granger, TrialFormat(regions.sfreq, course.shape[1], None)))
+    freqs = np.arange(frequencies[0], frequencies[1] + 1e-9, granger.step)
     freqs = freqs[freqs <= regions.sfreq / 2]
 
     def both_ways(signals: NDArray[np.float64]) -> NDArray[np.float64]:

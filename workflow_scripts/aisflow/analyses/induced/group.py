@@ -1,14 +1,14 @@
 """Induced power over subjects: each contrast at the group of sensors."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
 from aisflow.analyses.induced.subject import MAP, ORDERS, SENSORS, SPECTRA, SUBJECTS, InducedTables
 from aisflow.analyses.shared.multiple_comparisons import CONTRAST_COLUMNS, contrast_families
 from aisflow.analyses.shared.tables import columns, tidy
-from aisflow.seeds import derive_seed
+from aisflow.study.config.settings import Testing
+from aisflow.study.design.contrast import Participants
 
 _TESTS = columns(text="contrast method") | CONTRAST_COLUMNS
 _UNITS = {
@@ -24,10 +24,14 @@ class InducedResults(InducedTables):
     tests: pd.DataFrame
 
 
-def compare_induced(tables: InducedTables, *, seed: int, **settings: Any) -> InducedResults:
+def compare_induced(
+    tables: InducedTables, testing: Testing, participants: Participants
+) -> InducedResults:
     """Gather the subjects' stacked tables, and test the change at each one's peak frequency."""
-    settings["seed"] = derive_seed(seed, "induced tests")
-    tests = contrast_families("Induced power", tables.subjects, "change", "method", **settings)
+    testing = testing.reseeded("induced tests")
+    tests = contrast_families(
+        "Induced power", tables.subjects, "change", "method", testing, participants
+    )
     reason, warnings = tests.attrs.get("reason"), tests.attrs["warnings"]
     return InducedResults(
         tidy(tables.spectra, SPECTRA, units=_UNITS),

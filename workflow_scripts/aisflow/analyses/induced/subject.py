@@ -9,6 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from aisflow.analyses.ais.embedding import signal_status
+from aisflow.analyses.induced.plan import problems
+from aisflow.analyses.induced.settings import InducedSettings
 from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.analyses.shared.trial_counts import draw_conditions
 from aisflow.errors import StudyError, listing, refuse, suggestion
@@ -20,13 +22,14 @@ from aisflow.measures.induced import (
     sliding_wavelet_power,
     wavelet_cross_spectra,
 )
-from aisflow.recordings.names import find_channel
-from aisflow.recordings.sensors import SensorTrials
+from aisflow.recordings.channels.names import find_channel
+from aisflow.recordings.cleaning.sensors import SensorTrials
 from aisflow.signals import Signals
 from aisflow.sources.forward import LeadField
 from aisflow.sources.reconstruct import fit_filters
-from aisflow.study.plans.induced import problems
-from aisflow.study.trial_format import wavelet_reach
+from aisflow.study.config.settings import Drawing
+from aisflow.study.config.sources import SourceSettings
+from aisflow.study.config.trial_format import wavelet_reach
 
 SPECTRA = columns(text="subject condition method", real="frequency time power change")
 SUBJECTS = columns(
@@ -58,8 +61,10 @@ def induced_power(
     sensors: SensorTrials,
     channels: Sequence[str],
     signals: Signals,
-    settings: Mapping[str, Any],
+    induced: InducedSettings,
+    settings: Drawing,
     *,
+    source: SourceSettings | None = None,
     shared: pd.DataFrame | None = None,
     filters: NDArray[np.float64] | None = None,
     lead: LeadField | None = None,
@@ -69,15 +74,15 @@ def induced_power(
     `shared` holds the numbers of trials that all compared subjects have. In source space the map
     needs `filters` [source, orientation, channel] and, with VARETA, their `lead` field.
     """
-    induced, subject = settings["induced"], signals.subject
+    subject = signals.subject
     refuse(problems(induced, signals.format))
-    timing = Timing(signals.sfreq, signals.tmin, induced["window"], induced["baseline"])
+    timing = Timing(signals.sfreq, signals.tmin, induced.window, induced.baseline)
     trials = _drawn(signals, shared, settings)
-    members = _group(sensors, channels, induced.get("sensors"))
+    members = _group(sensors, channels, induced.sensors)
     group = sensors.data[:, members].transpose(1, 0, 2)
     try:
         spectra, peaks = _at_sensors(group, trials, timing, induced)
-        highest = max(_HIGHEST_ORDER, induced["burg"]["order"])
+        highest = max(_HIGHEST_ORDER, induced.burg.order)
         aic, bic = np.mean(
             [order_criteria(group[:, rows], timing, highest) for rows in trials.values()], axis=0
         )
@@ -89,19 +94,25 @@ def induced_power(
     orders = pd.DataFrame({"order": 1 + np.arange(len(aic)), "aic": aic, "bic": bic})
     peak = peak_frequency(peaks)
     if filters is None:
-        power = _signal_power(signals, trials, timing, peak, induced["cycles"])
+        power = _signal_power(signals, trials, timing, peak, induced.cycles)
     else:
         cross = {
             name: wavelet_cross_spectra(
-                sensors.data[rows].swapaxes(0, 1), timing, peak, induced["cycles"]
+                sensors.data[rows].swapaxes(0, 1), timing, peak, induced.cycles
             )
             for name, rows in trials.items()
         }
-        if lead and settings["source"]["method"] == "vareta":
+        if lead and source and source.method == "vareta":
             # It sharpens where the power is, and that of the broadband data lies elsewhere.
             response = np.sum([len(trials[name]) * cross[name][0] for name in trials], axis=0)
-            options = {key: settings["source"][key] for key in ("method", "regularisation")}
-            fitted = fit_filters(sensors, lead, grid=signals.sources, spectrum=response, **options)
+            fitted = fit_filters(
+                sensors,
+                lead,
+                grid=signals.sources,
+                spectrum=response,
+                method=source.method,
+                regularisation=source.regularisation,
+            )
             filters = fitted.vectors
         power = _source_power(dict(zip(signals.sources["source"], filters, strict=True)), cross)
     mapped = pd.DataFrame(power, columns=["source", "condition", "power", "baseline"])
@@ -118,7 +129,7 @@ def peak_frequency(subject: pd.DataFrame) -> float:
     return float(subject.loc[subject["method"] == "wavelet", "frequency"].iloc[0])
 
 
-def _drawn(signals: Signals, shared: pd.DataFrame | None, settings: Mapping[str, Any]) -> _Trials:
+def _drawn(signals: Signals, shared: pd.DataFrame | None, settings: Drawing) -> _Trials:
     drawn = draw_conditions(signals.trials, shared, subject=signals.subject, settings=settings)
     if min(map(len, drawn.values())) < 2:
         who = f"Subject {signals.subject}" if shared is None else "One of the compared subjects"
@@ -146,17 +157,17 @@ def _group(sensors: SensorTrials, channels: Sequence[str], typed: list[str] | No
 
 
 def _at_sensors(
-    group: NDArray[np.float32], trials: _Trials, timing: Timing, induced: Mapping[str, Any]
+    group: NDArray[np.float32], trials: _Trials, timing: Timing, induced: InducedSettings
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    low, high = induced["frequencies"]
+    low, high = induced.frequencies
     freqs = np.arange(low, high + 1e-9)
     spectra, means = [], []
     for condition, rows in trials.items():
-        wavelet = sliding_wavelet_power(group[:, rows], timing, freqs, induced["cycles"])
-        burg = sliding_burg_power(group[:, rows], timing, freqs, **induced["burg"])
+        wavelet = sliding_wavelet_power(group[:, rows], timing, freqs, induced.cycles)
+        burg = sliding_burg_power(group[:, rows], timing, freqs, **induced.burg.plain())
         to_edge = np.minimum(wavelet.times - wavelet.times[0], wavelet.times[-1] - wavelet.times)
         stride = max(1, round(_TIME_STEP * timing.sfreq))
-        shown = to_edge >= wavelet_reach(induced["cycles"], freqs[:, None])
+        shown = to_edge >= wavelet_reach(induced.cycles, freqs[:, None])
         shown &= np.arange(len(to_edge)) % stride == 0
         for method, power, kept in [
             ("wavelet", wavelet, shown),
@@ -183,7 +194,7 @@ def _each_sensor(
     trials: _Trials,
     timing: Timing,
     peaks: pd.DataFrame,
-    induced: Mapping[str, Any],
+    induced: InducedSettings,
 ) -> Iterator[dict[str, Any]]:
     for peak in peaks[["condition", "method", "frequency"]].to_dict("records"):
         freqs = np.array([peak["frequency"]])
@@ -191,11 +202,11 @@ def _each_sensor(
             if signal_status(x := sensors.data[trials[peak["condition"]], column]) != "ok":
                 continue
             if peak["method"] == "wavelet":
-                found = sliding_wavelet_power(x[None], timing, freqs, induced["cycles"])
+                found = sliding_wavelet_power(x[None], timing, freqs, induced.cycles)
                 power, baseline = found.window[0], found.baseline[0]
             else:
                 power, baseline = (
-                    burg_spectra(x[None], timing, span, freqs, **induced["burg"])[1].mean()
+                    burg_spectra(x[None], timing, span, freqs, **induced.burg.plain())[1].mean()
                     for span in (timing.window, timing.baseline)
                 )
             labels = {"sensor": name, "in_group": column in members}

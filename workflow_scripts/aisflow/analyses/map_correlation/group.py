@@ -1,7 +1,6 @@
 """Does a contrast's map of AIS resemble its map of source power?"""
 
 from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 
@@ -15,7 +14,8 @@ from aisflow.analyses.shared.tables import NO_PAIRED_CONTRAST, columns, tidy, to
 from aisflow.seeds import derive_seed
 from aisflow.stats.correlation import correlation_between_subjects, unit_ranks
 from aisflow.stats.permutation import bonferroni
-from aisflow.study.contrast import Contrast
+from aisflow.study.design.contrast import Contrast
+from aisflow.study.design.settings import Contrasts, ContrastSettings, Tests
 
 _FEWEST_SOURCES = 3
 _TYPES = columns(
@@ -30,8 +30,8 @@ def correlate_maps(
     ais: pd.DataFrame,
     power: Mapping[str, pd.DataFrame],
     *,
-    contrasts: Mapping[str, Any],
-    statistics: Mapping[str, Any],
+    contrasts: Contrasts,
+    statistics: Tests,
     seed: int,
 ) -> pd.DataFrame:
     """Correlate over the sources at which every subject has both values."""
@@ -57,10 +57,10 @@ def correlate_maps(
             rows.append({"contrast": name, "power": entry, **counts, **found})
             least = 4 * 0.5 ** len(first)
             what = f"Map correlation, {name}"
-            warnings += out_of_reach(what, min(least, 1), len(power), settings["alpha"])
+            warnings += out_of_reach(what, min(least, 1), len(power), settings.alpha)
     table = tidy(rows, _TYPES)
     table["p_corrected"] = table.groupby("contrast")["p"].transform(bonferroni)
-    alpha = [contrasts[name].get("alpha", statistics["alpha"]) for name in table["contrast"]]
+    alpha = [contrasts[name].alpha or statistics.alpha for name in table["contrast"]]
     table["significant"] = table["p_corrected"] <= alpha
     return tidy(table, _TYPES, if_empty=reason, warnings=list(dict.fromkeys(warnings)))
 
@@ -73,7 +73,7 @@ def correlate_t_maps(first: pd.DataFrame, second: pd.DataFrame) -> float:
 
 
 def paired_differences(
-    ais: pd.DataFrame, power: pd.DataFrame, contrast: Mapping[str, Any]
+    ais: pd.DataFrame, power: pd.DataFrame, contrast: ContrastSettings
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return subjects × sources of AIS and of power, at the sources that enter the correlation."""
     first, second = Comparison.of(ais, "ais", contrast, {}).values.align(

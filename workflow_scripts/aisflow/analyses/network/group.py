@@ -1,8 +1,6 @@
 """The network over subjects: which links pass their controls, and which differ."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
@@ -16,7 +14,9 @@ from aisflow.analyses.shared.link_parts import (
 from aisflow.analyses.shared.links import CONTROL_COLUMNS, LINK, MAY_BE_INDIRECT
 from aisflow.analyses.shared.tables import columns, tidy, too_few
 from aisflow.errors import listing
-from aisflow.seeds import derive_seed
+from aisflow.study.config.settings import Testing
+from aisflow.study.design.contrast import Participants
+from aisflow.study.design.settings import Tests
 
 _WHAT = "The network"
 _NOT_CHOSEN = "No link was chosen in most subjects, or in more of them than by chance."
@@ -41,19 +41,18 @@ def compare_networks(
     values: pd.DataFrame,
     variables: pd.DataFrame,
     regions: pd.DataFrame,
-    *,
-    seed: int,
-    **settings: Any,
+    testing: Testing,
+    participants: Participants,
 ) -> NetworkTables:
-    """`settings` are those of `contrast_families`."""
     chosen = variables[variables["source"] != variables["target"]].groupby(LINK).min()
     subjects = values[values.set_index(LINK).index.isin(chosen.index)]
-    absent, seed = variables.attrs.get("reason") or _NOT_CHOSEN, derive_seed(seed, "network tests")
+    absent = variables.attrs.get("reason") or _NOT_CHOSEN
+    testing = testing.reseeded("network tests")
     if reason := absent if subjects.empty else too_few(subjects["subject"].nunique()):
         links, compared = (tidy([], types, if_empty=reason) for types in (_LINKS, PART_CONTRASTS))
     else:
-        links = _links(subjects, values, chosen, settings["statistics"], seed)
-        compared = contrast_parts(_WHAT, subjects, links, regions, seed=seed, **settings)
+        links = _links(subjects, values, chosen, testing.statistics, testing.seed)
+        compared = contrast_parts(_WHAT, subjects, links, regions, testing, participants)
         compared.attrs["units"] = _UNITS
     counts = subjects.drop_duplicates(["subject", *LINK])["subject"].value_counts()
     counts = counts.reindex(regions["subject"].unique(), fill_value=0)
@@ -71,7 +70,7 @@ def _links(
     subjects: pd.DataFrame,
     both_ways: pd.DataFrame,
     chosen: pd.DataFrame,
-    statistics: Mapping[str, Any],
+    statistics: Tests,
     seed: int,
 ) -> pd.DataFrame:
     # These links were chosen for their excess, so its test alone would flatter them.

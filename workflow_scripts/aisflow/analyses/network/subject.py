@@ -1,6 +1,5 @@
 """A subject's network: first its own choice of variables, then its links with the common ones."""
 
-from collections.abc import Mapping
 from functools import partial
 from itertools import product
 from typing import Any
@@ -8,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from aisflow.analyses.ais.settings import Neighbours
+from aisflow.analyses.network.settings import Selecting
 from aisflow.analyses.regions.subject import RegionTrials
 from aisflow.analyses.shared.link_parts import PART_COLUMNS, mixing_bound
 from aisflow.analyses.shared.tables import columns, tidy
@@ -37,25 +38,25 @@ def select_variables(
     *,
     shard: int,
     shards: int,
-    network: Mapping[str, Any],
-    ais: Mapping[str, Any],
+    network: Selecting,
+    ais: Neighbours,
     seed: int,
 ) -> pd.DataFrame:
     """Return a row for each candidate of every `shards`-th target. Conditions share the choice."""
     regions, names = regions.equalised(seed), list(regions.courses)
-    span = [min(network["step"], network["max_lag"]), network["max_lag"]]
-    lags = delays_in_samples(span, network["step"], regions.sfreq)
+    span = [min(network.step, network.max_lag), network.max_lag]
+    lags = delays_in_samples(span, network.step, regions.sfreq)
     signals, rows = _conditions(regions, seed).values(), []
     for target in range(shard, len(names) if names[1:] else 0, shards):
         # A coarse step would miss the last samples, and others' pasts would stand in for them.
         past_lags = sorted({1, *lags, *past_state(**regions.past(names[target]))})
-        search = {**ais, "thinning": regions.thinnings.get(names[target])}
+        search = {**ais.search, "thinning": regions.thinnings.get(names[target])}
         conditions = [
-            Lagged(list(x), past_lags[-1], network["estimator"], **search, seed=shuffles)
+            Lagged(list(x), past_lags[-1], network.estimator, **search, seed=shuffles)
             for x, shuffles in signals
         ]
         try:
-            selection = Selection(conditions, target, network["surrogates"], LEVEL)
+            selection = Selection(conditions, target, network.surrogates, LEVEL)
             parents = find_parents(selection, past_lags, lags)
         except ValueError as error:
             raise _failure(regions, error) from error
@@ -78,8 +79,8 @@ def estimate_links(
     regions: RegionTrials,
     variables: pd.DataFrame,
     *,
-    network: Mapping[str, Any],
-    ais: Mapping[str, Any],
+    network: Selecting,
+    ais: Neighbours,
     seed: int,
 ) -> pd.DataFrame:
     """Estimate each link given its target's other variables, if the subject has all of those.
@@ -105,9 +106,9 @@ def estimate_links(
         _conditions(regions, seed).items(), links
     ):
         labels = {"condition": name, "source": names[source], "target": names[target]}
-        search = {**ais, "thinning": regions.thinnings.get(names[target]), "seed": shuffles}
+        search = {**ais.search, "thinning": regions.thinnings.get(names[target]), "seed": shuffles}
         try:
-            values = _link(x, source, target, links[source, target], **network, **search)
+            values = _link(x, source, target, links[source, target], network, **search)
         except ValueError as error:
             raise _failure(regions, error) from error
         rows.append({"subject": regions.subject, "n_trials": x.shape[1], **labels, **values})
@@ -115,16 +116,16 @@ def estimate_links(
 
 
 def _link(
-    x: Floats, source: int, target: int, variables: Variables, *, surrogates: int, **settings: Any
+    x: Floats, source: int, target: int, variables: Variables, network: Selecting, **search: Any
 ) -> dict[str, Any]:
     longest = max(lag for _, lag in variables)
 
-    def entropy(signals: Floats, surrogates: int = 0, **changes: Any) -> Floats:
-        data = Lagged(list(signals), longest, **settings | changes)
+    def entropy(signals: Floats, surrogates: int = 0, estimator: str = network.estimator) -> Floats:
+        data = Lagged(list(signals), longest, estimator, **search)
         return link_entropy(data, target, source, variables, surrogates)
 
-    te, null = np.split(entropy(x, surrogates), [1])
-    model_lags = longest if settings["estimator"] == "gaussian" else None
+    te, null = np.split(entropy(x, network.surrogates), [1])
+    model_lags = longest if network.estimator == "gaussian" else None
     row = {
         "te": te.item(),
         "surrogate": null.mean(),
@@ -132,10 +133,10 @@ def _link(
         "p": p_value(te, null[:, None]).item(),
         "asymmetry": time_asymmetry(entropy, x, model_lags=model_lags).item(),
     }
-    if settings["estimator"] != "residual":
+    if network.estimator != "residual":
         return row
     gaussian = partial(entropy, estimator="gaussian")
-    linear, null = np.split(gaussian(x, surrogates), [1])
+    linear, null = np.split(gaussian(x, network.surrogates), [1])
     excess = linear.item() - null.mean()
     return row | {
         "linear": linear.item(),

@@ -1,37 +1,37 @@
 """DICS source power of each condition, and its change from a baseline."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from aisflow.analyses.power.plan import problems
+from aisflow.analyses.power.settings import PowerMap, PowerSettings
 from aisflow.analyses.shared.trial_counts import draw_conditions, draw_pooled
 from aisflow.errors import StudyError, refuse
-from aisflow.recordings.cleaning import Cleaning
-from aisflow.recordings.sensors import SensorTrials, matched_windows
-from aisflow.recordings.trials import read_trials
+from aisflow.recordings.cleaning.decisions import Decisions
+from aisflow.recordings.cleaning.sensors import SensorTrials, matched_windows
+from aisflow.recordings.cleaning.trials import read_trials
 from aisflow.signals import in_condition
 from aisflow.sources.dics import dics_power
 from aisflow.sources.forward import LeadField
 from aisflow.store import annotate
-from aisflow.study.plans.power import problems
-from aisflow.study.subjects import Subject
-from aisflow.study.trial_format import TrialFormat
+from aisflow.study.config.settings import Drawing, Reading
+from aisflow.study.config.trial_format import TrialFormat
+from aisflow.study.subjects.subject import Subject
 
 _UNITS = {"power": "(nA m)²", "baseline": "(nA m)²", "decibels": "dB"}
 _SQUARED_NANO = 1e-18
 
 
 def read_windows(
-    subject: Subject, cleaning: Cleaning, *, name: str, settings: Mapping[str, Any]
+    subject: Subject, cleaning: Decisions, settings: Reading, *, name: str, entry: PowerMap
 ) -> list[SensorTrials]:
     """Return the same trials in the window of the entry `name` of `power` and in any baseline."""
-    entry = settings["power"][name]
-    spans = [entry.get("window"), *([entry["baseline"]] if "baseline" in entry else [])]
+    spans = [entry.window, *([entry.baseline] if entry.baseline is not None else [])]
     windows = [read_trials(subject, cleaning, settings, window=span) for span in spans]
     windows = matched_windows(windows, f"power.{name}")
-    for condition in settings["conditions"]:
+    for condition in settings.conditions:
         if not len(in_condition(windows[0].table, condition)):
             raise StudyError(
                 f"Subject {subject.name}, power.{name}: no trial of '{condition}' is usable in "
@@ -47,23 +47,30 @@ def source_power(
     sources: Sequence[str],
     *,
     name: str,
-    settings: Mapping[str, Any],
+    entry: PowerMap,
+    settings: Drawing,
     shared: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Return a row per condition and source, from the result of `read_windows`.
 
     `shared` holds the numbers of trials that all compared subjects have in these windows.
     """
-    entry, subject = settings["power"][name], windows[0].subject
+    subject = windows[0].subject
     table, sfreq, n_times = windows[0].table, windows[0].sfreq, windows[0].data.shape[2]
-    refuse(problems({name: {"band": entry["band"]}}, TrialFormat(sfreq, n_times, None)))
+    refuse(
+        problems(
+            PowerSettings.model_validate({name: {"band": entry.band}}),
+            TrialFormat(sfreq, n_times, None),
+        )
+    )
     drawn = draw_conditions(table, shared, subject=subject, settings=settings)
     conditions, groups = list(drawn), list(drawn.values())
     pooled = None
     if shared is not None:
-        pooled = draw_pooled(table, shared, subject=subject, seed=settings["seed"])
-    options = {key: entry[key] for key in ("band", "regularisation")}
-    power = dics_power(windows, groups, lead, pooled=pooled, **options)
+        pooled = draw_pooled(table, shared, subject=subject, seed=settings.seed)
+    power = dics_power(
+        windows, groups, lead, pooled=pooled, band=entry.band, regularisation=entry.regularisation
+    )
     values = dict(zip(("power", "baseline"), power.reshape(len(windows), -1), strict=False))
     rows = pd.DataFrame(
         {

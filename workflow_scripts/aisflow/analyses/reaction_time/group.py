@@ -1,9 +1,7 @@
 """Does a subject's difference in AIS correlate with that in reaction time? Skipped correlations."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +20,7 @@ from aisflow.errors import StudyError
 from aisflow.seeds import derive_seed
 from aisflow.stats.design import Design
 from aisflow.stats.skipped import FEWEST_POINTS, resamples_needed, skipped_spearman
+from aisflow.study.design.settings import Contrasts
 
 _SUBJECTS = columns(text="contrast region subject", real="ais reaction_time", flags="outlier")
 _CORRELATIONS = columns(
@@ -43,7 +42,7 @@ def correlate_reaction_times(
     trials: pd.DataFrame,
     regions: pd.DataFrame,
     *,
-    contrasts: Mapping[str, Any],
+    contrasts: Contrasts,
     resamples: int,
     alpha: float,
     seed: int,
@@ -63,7 +62,7 @@ def correlate_reaction_times(
     for name, contrast in paired_contrasts(contrasts).items() if names else ():
         slower = Comparison.of(speeds, "reaction_time", contrast, {}, tests="test").values
         stored = Comparison.of(storage, "ais", contrast, {}, tests="region").only(names).values
-        level = contrast.get("alpha", alpha) / len(names)
+        level = (contrast.alpha or alpha) / len(names)
         for region in names:
             pairs = slower.assign(ais=stored[region]).dropna().reset_index()
             labels = {"contrast": name, "region": region}

@@ -1,9 +1,8 @@
 """Where the regions are: given beforehand, at a contrast's peaks, or at those of the others."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,14 +15,16 @@ from aisflow.analyses.contrasts.heights import Heights
 from aisflow.analyses.contrasts.maps import MapData
 from aisflow.analyses.contrasts.peaks import find_peaks
 from aisflow.analyses.regions.lookup import NO_REGION
-from aisflow.analyses.shared.anatomy import NEAR_MM, area, squeezed, with_anatomy
+from aisflow.analyses.regions.settings import RegionSettings
 from aisflow.analyses.shared.comparison import Comparison
+from aisflow.anatomy import NEAR_MM, area, squeezed, with_anatomy
 from aisflow.errors import StudyError, listing, suggestion
 from aisflow.geometry import XYZ
-from aisflow.recordings.names import find_channel
+from aisflow.recordings.channels.names import find_channel
 from aisflow.stats.design import Floats
 from aisflow.store import annotate
-from aisflow.study.contrast import Contrast
+from aisflow.study.design.contrast import Contrast
+from aisflow.study.design.settings import Locating
 
 _FARTHEST_MM = 30
 
@@ -34,33 +35,31 @@ def choose_regions(
     source_map: MapData | None,
     *,
     subjects: Sequence[str],
-    regions: Mapping[str, Any],
+    regions: RegionSettings,
     space: str,
-    statistics: Mapping[str, Any],
+    statistics: Locating,
     inverse: str | None = None,
 ) -> pd.DataFrame:
     """For peaks, `tested` is the table of sources of the contrast or localiser on `source_map`."""
     index_of = {name: index for index, name in enumerate(sources["source"])}
     positions = sources[XYZ].to_numpy(dtype=float)
-    labelled = areas_of(regions.get("labels", []), sources)
+    labelled = areas_of(regions.labels or [], sources)
     if labelled:
         places = {name: members[0] for name, members in labelled.items()}
     elif tested is None or source_map is None:
         places = _given(regions, index_of, positions, space)
     else:
-        by = regions["by"]
+        by = regions.by
         if by == "power" or (by == "effect" and source_map.peaks_in_power(space, inverse)):
             source_map = source_map.added_power()
         heights = Heights(source_map.comparison().only(list(index_of)))
         if by == "t":
             heights = replace(heights, measure=partial(_statistic, sources, statistics))
-        graph = sources, space, statistics.get("neighbours")
-        peaks = _apart(
-            find_peaks(tested, heights, touching(*graph)), positions, regions["separation"]
-        )
-        places = {sources["source"].iloc[index]: index for index in peaks[: regions["most"]]}
+        graph = sources, space, statistics.neighbours
+        peaks = _apart(find_peaks(tested, heights, touching(*graph)), positions, regions.separation)
+        places = {sources["source"].iloc[index]: index for index in peaks[: regions.most]}
     of_subject = dict.fromkeys(subjects, places)
-    if source_map and places and regions["leave_one_out"]:
+    if source_map and places and regions.leave_one_out:
         areas = _search_areas(list(places.values()), neighbours_of(*graph))
         signs = np.sign(heights.of_all()[list(places.values())])
         for subject in subjects:
@@ -68,7 +67,7 @@ def choose_regions(
             best = np.where(areas & np.isfinite(others), others, -np.inf).argmax(axis=1)
             of_subject[subject] = dict(zip(places, best, strict=True))
     # Also with `leave_one_out`: each subject helps to place the regions of all others.
-    chooser = Contrast(source_map.contrast) if source_map and "contrast" in regions else None
+    chooser = Contrast(source_map.contrast) if source_map and regions.contrast is not None else None
     chosen_by = chooser.levels if chooser else []
 
     names = sources["source"].to_numpy()
@@ -80,7 +79,7 @@ def choose_regions(
     types = dict.fromkeys(["subject", "region", "source"], "str") | dict.fromkeys(XYZ, "float64")
     table = pd.DataFrame(rows, columns=list(types)).astype(types)
     members = [
-        names[labelled.get(region) or _ball(positions, index_of[source], regions["radius"])]
+        names[labelled.get(region) or _ball(positions, index_of[source], regions.radius)]
         for region, source in zip(table["region"], table["source"], strict=True)
     ]
     for column, lists in [("members", members), ("chosen_by", [chosen_by] * len(table))]:
@@ -115,11 +114,11 @@ def areas_of(wanted: Sequence[str], sources: pd.DataFrame) -> dict[str, list[int
 
 
 def _given(
-    regions: Mapping[str, Any], index_of: dict[str, int], positions: Floats, space: str
+    regions: RegionSettings, index_of: dict[str, int], positions: Floats, space: str
 ) -> dict[str, int]:
     found = {
         name: name if space == "source" else find_channel(name, list(index_of))
-        for name in regions.get("names", [])
+        for name in regions.names or []
     }
     if unknown := [name for name, source in found.items() if source not in index_of]:
         raise StudyError(
@@ -131,7 +130,7 @@ def _given(
     places = {name: index_of[str(source)] for name, source in found.items()}
     if len(set(places.values())) < len(places):
         raise StudyError(f"`regions.names` spells one source in two ways: {listing(places)}.")
-    for name, point in regions.get("coordinates", {}).items():
+    for name, point in (regions.coordinates or {}).items():
         distances = np.nan_to_num(cdist([point], positions)[0], nan=np.inf)
         if distances.min() > _FARTHEST_MM:
             raise StudyError(
@@ -164,11 +163,9 @@ def _search_areas(peaks: list[int], adjacency: NDArray[np.bool_]) -> NDArray[np.
     return rings[-1] & (nearness.argmax(axis=0) == np.arange(len(peaks))[:, None])
 
 
-def _statistic(
-    sources: pd.DataFrame, statistics: Mapping[str, Any], comparison: Comparison
-) -> Floats:
+def _statistic(sources: pd.DataFrame, statistics: Locating, comparison: Comparison) -> Floats:
     found = comparison.estimate(statistics)
-    if statistics.get("variance_smoothing") and not comparison.contrast.is_f:
+    if statistics.variance_smoothing and not comparison.contrast.is_f:
         return smoothed_t(found, sources, statistics)
     return found.statistic
 

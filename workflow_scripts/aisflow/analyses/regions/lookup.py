@@ -1,15 +1,13 @@
 """How analyses use the regions: a table with one row per subject and region."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from aisflow.analyses.ais.embedding import signal_status
 from aisflow.signals import Signals
-from aisflow.study.contrast import Contrast
+from aisflow.study.design.contrast import Contrast
+from aisflow.study.design.settings import ContrastSettings
 
 NO_REGION = "There is no region: the contrast that defines the regions has no significant peak."
 CIRCULAR = (
@@ -27,7 +25,7 @@ def at_regions(table: pd.DataFrame, regions: pd.DataFrame) -> pd.DataFrame:
     return regions[["subject", "region", "source"]].merge(table, on=["subject", "source"])
 
 
-def is_circular(regions: pd.DataFrame, contrast: Mapping[str, Any]) -> bool:
+def is_circular(regions: pd.DataFrame, contrast: ContrastSettings) -> bool:
     """Whether a comparison shares a condition or a group with the one that chose the regions."""
     compared = set(Contrast(contrast).levels)
     return any(compared & set(levels) for levels in regions["chosen_by"])

@@ -1,6 +1,6 @@
 """From a tidy table of values to the subjects × tests of a contrast, and to their test."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,8 @@ from aisflow.stats.cluster import Adjacency
 from aisflow.stats.design import Design, Floats
 from aisflow.stats.inference import Inference, estimate, infer
 from aisflow.stats.linear_model import Estimate
-from aisflow.study.contrast import Contrast, Participants
+from aisflow.study.design.contrast import Contrast, Participants
+from aisflow.study.design.settings import ContrastSettings, Fitting, Tests
 
 EFFECT_COLUMNS = "difference low high effect_size t f"
 """What `Comparison.table` says of each effect."""
@@ -31,7 +32,7 @@ class Comparison:
         cls,
         table: pd.DataFrame,
         column: str,
-        contrast: Mapping[str, Any],
+        contrast: ContrastSettings,
         participants: Participants,
         *,
         tests: str | Sequence[str] = "source",
@@ -47,7 +48,7 @@ class Comparison:
         terms = [(read.weights or {}).get(name, 1) * values for name, values in chosen.items()]
         total = (sum(terms[1:], terms[0]) if terms else nothing).dropna(how="all")
         layers = [total if read.weights else total / max(len(terms), 1)]
-        if "differ" in contrast:
+        if contrast.differ:
             layers = [values.reindex_like(total).where(total.notna()) for values in terms]
         subjects = read.subjects(list(total.index), participants)
         return cls(read, participants, [layer.loc[subjects] for layer in layers])
@@ -55,7 +56,7 @@ class Comparison:
     @classmethod
     def against_zero(cls, values: pd.DataFrame) -> "Comparison":
         """Test the mean of subjects × tests, such as their excess over a control."""
-        return cls(Contrast({"weights": {"": 1}}), {}, [values])
+        return cls(Contrast(ContrastSettings(weights={"": 1})), {}, [values])
 
     @property
     def values(self) -> pd.DataFrame:
@@ -129,21 +130,22 @@ class Comparison:
         design = self.design
         return [layer.apply(design.adjusted) for layer in self.layers]
 
-    def estimate(self, statistics: Mapping[str, Any]) -> Estimate:
-        return estimate(self.design, self._array, **self._options(statistics, "variance"))
+    def estimate(self, statistics: Fitting) -> Estimate:
+        variance = self.contrast.statistics(statistics).variance
+        return estimate(self.design, self._array, variance=variance)
 
     def test(
         self,
-        statistics: Mapping[str, Any],
+        statistics: Tests,
         seed: int,
         adjacency: Adjacency | None = None,
         **overrides: Any,
     ) -> Inference:
-        """`statistics` is the config's block. The correction is Bonferroni's unless overridden."""
-        options = self._options(statistics, "variance", "alpha", "cluster_p", "permutations")
+        """The correction is Bonferroni's unless overridden."""
+        options = self.contrast.statistics(statistics).model_dump(include={*Tests.model_fields})
         return infer(self.design, self._array, adjacency, seed=seed, **options | overrides)
 
-    def table(self, result: Inference, statistics: Mapping[str, Any]) -> pd.DataFrame:
+    def table(self, result: Inference, statistics: Tests) -> pd.DataFrame:
         """Return the result with a row for each test, indexed by its name."""
         low, high = result.interval
         columns = {
@@ -156,7 +158,7 @@ class Comparison:
             "f": result.statistic if result.is_f else np.nan,
             "p": result.p,
             "p_corrected": result.p_corrected,
-            "significant": result.p_corrected <= self.contrast.statistics(statistics)["alpha"],
+            "significant": result.p_corrected <= self.contrast.statistics(statistics).alpha,
         }
         return pd.DataFrame(columns, index=self.tests)
 
@@ -164,7 +166,3 @@ class Comparison:
     def _array(self) -> Floats:
         stacked = np.stack([layer.to_numpy(float) for layer in self.layers], axis=1)
         return stacked if len(self.layers) > 1 else stacked[:, 0]
-
-    def _options(self, statistics: Mapping[str, Any], *keys: str) -> dict[str, Any]:
-        settings = {**statistics, **self.contrast.entry}
-        return {key: settings[key] for key in keys if key in settings}

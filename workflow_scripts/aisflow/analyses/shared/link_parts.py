@@ -4,9 +4,6 @@ The remainder comes from a neighbour search, whose scatter would drown a weak li
 residual estimator's two parts are tested apart, each at half the level. The clearer one is shown.
 """
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -22,6 +19,9 @@ from aisflow.analyses.shared.links import (
 from aisflow.analyses.shared.multiple_comparisons import contrast_families
 from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.measures.embedding import Floats
+from aisflow.study.config.settings import Testing
+from aisflow.study.design.contrast import Participants
+from aisflow.study.design.settings import Tests
 
 PART_COLUMNS = columns(
     real="linear linear_excess remainder_excess linear_asymmetry remainder_asymmetry mixing"
@@ -45,7 +45,7 @@ def judge_links(
     what: str,
     subjects: pd.DataFrame,
     both_ways: pd.DataFrame,
-    statistics: Mapping[str, Any],
+    statistics: Tests,
     seed: int,
     *,
     least_p: pd.Series | None = None,
@@ -76,17 +76,21 @@ def judge_links(
 
 
 def contrast_parts(
-    what: str, subjects: pd.DataFrame, links: pd.DataFrame, regions: pd.DataFrame, **settings: Any
+    what: str,
+    subjects: pd.DataFrame,
+    links: pd.DataFrame,
+    regions: pd.DataFrame,
+    testing: Testing,
+    participants: Participants,
 ) -> pd.DataFrame:
-    """Test each contrast of the links. `settings` are those of `contrast_families`."""
     parts = _parts(subjects)
     values = subjects.assign(whole=subjects["te"], remainder=subjects["te"] - subjects["linear"])
     tables = [
         where_linked(
-            contrast_families(what, values, part, LINK, n_parts=len(parts), **settings),
+            contrast_families(what, values, part, LINK, testing, participants, n_parts=len(parts)),
             links,
             regions,
-            settings["contrasts"],
+            testing.contrasts,
         ).assign(part=part)
         for part in parts
     ]

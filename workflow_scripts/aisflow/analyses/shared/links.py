@@ -5,8 +5,6 @@ for mixing. A contrast is `significant` only where the link is, and never if it 
 """
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,13 +13,13 @@ from aisflow.analyses.regions.lookup import is_circular
 from aisflow.analyses.shared.comparison import Comparison
 from aisflow.analyses.shared.multiple_comparisons import (
     CONTRAST_COLUMNS,
-    contrast_families,
     enough_permutations,
     out_of_reach,
 )
 from aisflow.analyses.shared.tables import columns, tidy
 from aisflow.stats.permutation import bonferroni
-from aisflow.study.contrast import Contrast
+from aisflow.study.design.contrast import Contrast
+from aisflow.study.design.settings import Contrasts, Tests
 
 LINK = ["source", "target"]
 IN_CONDITION = ["condition", *LINK]
@@ -41,7 +39,7 @@ CONTRASTS = (
 
 
 def excess_tests(
-    what: str, subjects: pd.DataFrame, statistics: Mapping[str, Any], seed: int, n_parts: int = 1
+    what: str, subjects: pd.DataFrame, statistics: Tests, seed: int, n_parts: int = 1
 ) -> tuple[pd.DataFrame, list[str]]:
     """Test the `excess` over surrogates by link and condition; return the tests and warnings."""
     table = subjects.groupby(IN_CONDITION)["excess"].agg(n_subjects="count", excess="mean")
@@ -53,14 +51,14 @@ def excess_tests(
     table = table.assign(
         t=result.statistic, p=p, p_corrected=np.minimum(n_parts * bonferroni(p), 1)
     ).reset_index()
-    return table, out_of_reach(what, result.smallest_p / 2, n_tests, statistics["alpha"])
+    return table, out_of_reach(what, result.smallest_p / 2, n_tests, statistics.alpha)
 
 
 def control_mixing(
     what: str,
     tests: pd.DataFrame,
     subjects: pd.DataFrame,
-    statistics: Mapping[str, Any],
+    statistics: Tests,
     seed: int,
     *,
     directed: bool = True,
@@ -91,7 +89,7 @@ def control_mixing(
     p = np.where(result.statistic <= 0, 1.0, np.minimum(n_parts * result.p_corrected, 1))
     control = pd.DataFrame({"asymmetry": values.mean(), "p_mixing": p})
 
-    alpha = statistics["alpha"]
+    alpha = statistics.alpha
     table = tests.join(control, on=IN_CONDITION)
     table["detected"] = table["p_corrected"] <= alpha
     table["significant"] = table["detected"] & (table["p_mixing"] <= alpha)
@@ -112,25 +110,8 @@ def only_where_linked(tests: pd.DataFrame) -> pd.DataFrame:
     return tests.assign(detected=tests["significant"], significant=tests["significant"] & counts)
 
 
-def contrast_links(
-    what: str,
-    subjects: pd.DataFrame,
-    column: str,
-    links: pd.DataFrame,
-    regions: pd.DataFrame,
-    **settings: Any,
-) -> pd.DataFrame:
-    """Test each contrast of the subjects' `column`. `settings` are those of `contrast_families`."""
-    return where_linked(
-        contrast_families(what, subjects, column, LINK, **settings),
-        links,
-        regions,
-        settings["contrasts"],
-    )
-
-
 def where_linked(
-    tests: pd.DataFrame, links: pd.DataFrame, regions: pd.DataFrame, contrasts: Mapping[str, Any]
+    tests: pd.DataFrame, links: pd.DataFrame, regions: pd.DataFrame, contrasts: Contrasts
 ) -> pd.DataFrame:
     """Complete the result of `contrast_families` to a table of CONTRASTS."""
     table, significant = tidy(tests, CONTRASTS), links[links["significant"]]

@@ -1,7 +1,6 @@
 """Bonferroni's correction over a few tests, with enough permutations to reach its threshold."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,17 +9,19 @@ from aisflow.analyses.shared.comparison import EFFECT_COLUMNS, Comparison
 from aisflow.analyses.shared.tables import NO_CONTRAST, columns
 from aisflow.stats.permutation import permutations_needed
 from aisflow.store import annotate
-from aisflow.study.contrast import Contrast, Participants
-from aisflow.study.limits import MAX_PERMUTATIONS
+from aisflow.study.config.limits import MAX_PERMUTATIONS
+from aisflow.study.config.settings import Testing
+from aisflow.study.design.contrast import Contrast, Participants
+from aisflow.study.design.settings import Contrasts, Tests
 
 # With just the permutations needed, one unlucky draw would decide the test.
 _MARGIN = 4
 
 
-def enough_permutations(statistics: Mapping[str, Any], n_tests: int) -> int:
+def enough_permutations(statistics: Tests, n_tests: int) -> int:
     """Raise the config's permutations until a Bonferroni threshold is well within reach."""
-    needed = permutations_needed(statistics["alpha"] / max(n_tests, 1))
-    return max(statistics["permutations"], min(_MARGIN * needed, MAX_PERMUTATIONS))
+    needed = permutations_needed(statistics.alpha / max(n_tests, 1))
+    return max(statistics.permutations, min(_MARGIN * needed, MAX_PERMUTATIONS))
 
 
 def out_of_reach(what: str, least_p: float, n_tests: int, alpha: float) -> list[str]:
@@ -44,11 +45,9 @@ def contrast_families(
     subjects: pd.DataFrame,
     column: str,
     tests: str | Sequence[str],
-    *,
-    contrasts: Mapping[str, Any],
+    testing: Testing,
     participants: Participants,
-    statistics: Mapping[str, Any],
-    seed: int,
+    *,
     n_parts: int = 1,
 ) -> pd.DataFrame:
     """Test each contrast of `column`. Return a row for each contrast and test, or the reason.
@@ -57,26 +56,26 @@ def contrast_families(
     """
     tables, warnings = [], []
     reason: str | None = NO_CONTRAST
-    for name, contrast in contrasts.items():
+    for name, contrast in testing.contrasts.items():
         comparison = Comparison.of(subjects, column, contrast, participants, tests=tests)
         if reason := comparison.too_few:
             warnings.append(f"{what}, {name}: {reason}")
             continue
-        settings = comparison.contrast.statistics(statistics)
+        settings = comparison.contrast.statistics(testing.statistics)
         n_tests = n_parts * len(comparison.tests)
         permutations = enough_permutations(settings, n_tests)
-        result = comparison.test(settings, seed, permutations=permutations)
-        warnings += out_of_reach(f"{what}, {name}", result.smallest_p, n_tests, settings["alpha"])
+        result = comparison.test(settings, testing.seed, permutations=permutations)
+        warnings += out_of_reach(f"{what}, {name}", result.smallest_p, n_tests, settings.alpha)
         warnings += [f"{what}, {name}: {text}" for text in comparison.warnings]
         table = comparison.table(result, settings).sort_index().assign(contrast=name)
         table["p_corrected"] = np.minimum(n_parts * table["p_corrected"], 1)
-        tables.append(table.assign(significant=table["p_corrected"] <= settings["alpha"]))
+        tables.append(table.assign(significant=table["p_corrected"] <= settings.alpha))
     if not tables:
         return annotate(pd.DataFrame(), reason=reason)
     return annotate(pd.concat(tables).reset_index(), warnings=warnings)
 
 
-def paired_contrasts(contrasts: Mapping[str, Any]) -> dict[str, Any]:
+def paired_contrasts(contrasts: Contrasts) -> Contrasts:
     """Keep those that are a plain difference within subjects."""
     return {
         name: entry

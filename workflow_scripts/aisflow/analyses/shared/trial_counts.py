@@ -4,8 +4,7 @@ Whatever is fitted to trials, such as a beamformer or a peak frequency, also fit
 the more so the fewer they are. Subjects that are compared must therefore give equal numbers.
 """
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from aisflow.seeds import derive_seed
 from aisflow.signals import draw_trials, in_condition
+from aisflow.study.config.settings import Drawing
 
 
 def count_trials(
@@ -39,16 +39,16 @@ def share_counts(
 
 
 def draw_conditions(
-    trials: pd.DataFrame, shared: pd.DataFrame | None, *, subject: str, settings: Mapping[str, Any]
+    trials: pd.DataFrame, shared: pd.DataFrame | None, *, subject: str, settings: Drawing
 ) -> dict[str, NDArray[np.intp]]:
     """Return the positions of each condition's trials: the `shared` number, or else its own."""
     if shared is None:
-        equalise = settings["trials"]["equalise"]
-        counts = count_trials(trials, list(settings["conditions"]), equalise=equalise)
+        equalise = settings.trials.equalise
+        counts = count_trials(trials, list(settings.conditions), equalise=equalise)
     else:
         counts = dict(zip(shared["condition"], shared["n_trials"], strict=True))
     return {
-        name: draw_trials(trials, name, count, subject=subject, seed=settings["seed"])
+        name: draw_trials(trials, name, count, subject=subject, seed=settings.seed)
         for name, count in counts.items()
     }
 
@@ -60,7 +60,7 @@ def draw_pooled(
 
     Where conditions overlap, each subject's draws overlap differently, and other trials fill up.
     """
-    drawn = draw_conditions(trials, shared, subject=subject, settings={"seed": seed})
+    drawn = draw_conditions(trials, shared, subject=subject, settings=Drawing(seed=seed))
     order = np.random.default_rng(derive_seed(seed, "pooled", subject)).permutation(len(trials))
     is_drawn = np.isin(order, np.concatenate(list(drawn.values())))
     return np.sort(np.concatenate([order[is_drawn], order[~is_drawn]])[: shared["n_pooled"].min()])

@@ -4,15 +4,19 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from aisflow.analyses.shared.anatomy import NEAR_MM
+from aisflow.anatomy import NEAR_MM
 from aisflow.errors import StudyError, listing
-from aisflow.recordings.places import subjects_mismatch
+from aisflow.recordings.channels.places import subjects_mismatch
 from aisflow.signals import draw_trials
 from aisflow.store import PathLike, annotate, read_metadata, read_table
-from aisflow.study.limits import shared_recordings, timing_problem
+from aisflow.study.config.limits import shared_recordings, timing_problem
+from aisflow.study.config.settings import Placing
+from aisflow.study.config.sources import AtlasSettings
 
 
-def gather_sources(paths: Sequence[PathLike], *, compared: bool = True) -> pd.DataFrame:
+def gather_sources(
+    paths: Sequence[PathLike], settings: Placing, *, compared: bool = True
+) -> pd.DataFrame:
     """Return every source that any subject has, at its median position.
 
     Where one name means several places, and none is `compared`, each subject's have their own rows.
@@ -22,7 +26,7 @@ def gather_sources(paths: Sequence[PathLike], *, compared: bool = True) -> pd.Da
     if problem := timing_problem(timings):
         raise StudyError(problem)
     tables = dict(zip(timings, map(read_table, paths), strict=True))
-    if (mismatch := subjects_mismatch(tables, metadata[0]["settings"])) and compared:
+    if (mismatch := subjects_mismatch(tables, settings)) and compared:
         raise StudyError(mismatch)
     stacked = pd.concat(tables, names=["subject"]).reset_index("subject")
     by_source = stacked.groupby(["subject", "source"] if mismatch else "source", sort=False)
@@ -35,7 +39,7 @@ def gather_sources(paths: Sequence[PathLike], *, compared: bool = True) -> pd.Da
     return annotate(table.reset_index(), units=units, warnings=warnings, **timing)
 
 
-def name_sources(sources: pd.DataFrame, files: Mapping[str, str] | None) -> pd.DataFrame:
+def name_sources(sources: pd.DataFrame, files: AtlasSettings | None) -> pd.DataFrame:
     """Add anatomical names from the atlas in `files`, or from the default one."""
     from aisflow.sources.atlas import Atlas  # nibabel is slow to import
 
@@ -78,7 +82,7 @@ def gather_trials(
     warnings = [*shared_recordings(fingerprints), *notes]
     if compared:
         warnings += ica_warnings(ica_samples)
-    reference = next(filter(None, (stored.get("reference") for stored in metadata)), [])
+    reference: list[str] = next(filter(None, (stored.get("reference") for stored in metadata)), [])
     return annotate(trials, units=metadata[0]["units"], warnings=warnings, reference=reference)
 
 

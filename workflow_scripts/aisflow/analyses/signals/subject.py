@@ -1,6 +1,6 @@
 """From a subject's cleaned sensor trials to signals, in any space."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -10,41 +10,44 @@ from numpy.typing import NDArray
 
 from aisflow.analyses.shared.trial_counts import draw_pooled
 from aisflow.errors import listing
-from aisflow.recordings.cleaning import Cleaning
-from aisflow.recordings.sensors import SensorTrials
-from aisflow.recordings.survey import Survey
-from aisflow.recordings.trials import read_before_event, read_trials
+from aisflow.recordings.cleaning.decisions import Decisions
+from aisflow.recordings.cleaning.sensors import SensorTrials
+from aisflow.recordings.cleaning.trials import read_before_event, read_trials
+from aisflow.recordings.survey.headers import Survey
 from aisflow.signals import FEWEST_FOR_EVOKED, Signals, in_condition, write_signals
 from aisflow.store import PathLike, read_arrays
-from aisflow.study.subjects import Subject
+from aisflow.study.config.settings import Filtering
+from aisflow.study.config.sources import SourceSettings
+from aisflow.study.subjects.subject import Subject
 
 _BLOCK_BYTES = 2**28
 
 
 def make_signals(
     subject: Subject,
-    cleaning: Cleaning,
-    settings: Mapping[str, Any],
+    cleaning: Decisions,
+    settings: Filtering,
     *,
     array: PathLike,
     filters: PathLike | None = None,
+    source: SourceSettings | None = None,
     shared: pd.DataFrame | None = None,
 ) -> None:
-    """Store the signals at `array`, and in source space the spatial filters at `filters`.
+    """Store the signals at `array`, and given `source` the spatial filters at `filters`.
 
     Given the `shared` counts of subjects that are compared, so many trials make the filters.
     """
-    trials = read_trials(subject, cleaning, settings, band=settings.get("band"))
+    trials = read_trials(subject, cleaning, settings, band=settings.band)
     table = trials.table
-    if filters:
-        fitted = filter_trials(trials, shared, seed=settings["seed"])
+    if filters and source:
+        fitted = filter_trials(trials, shared, seed=settings.seed)
         table = table.assign(in_filter=table["trial"].isin(fitted.table["trial"]))
-        sources, weights = _reconstruct(subject, fitted, settings["source"], filters)
+        sources, weights = _reconstruct(subject, fitted, source, filters)
         del fitted  # a copy of the samples, which projection has no room for
         blocks = project(trials.data, weights)
     else:
         sources, blocks = cleaning.channels, _channels(trials, cleaning.channels)
-    subtract_evoked = settings["trials"].get("evoked") == "subtract"
+    subtract_evoked = settings.trials.evoked == "subtract"
     write_signals(
         array,
         blocks,
@@ -54,7 +57,6 @@ def make_signals(
         n_times=trials.data.shape[2],
         sfreq=trials.sfreq,
         tmin=trials.tmin,
-        settings=settings,
         subtract_evoked=subtract_evoked,
         warnings=_too_few_for_evoked(trials, settings) if subtract_evoked else (),
     )
@@ -62,9 +64,9 @@ def make_signals(
 
 def make_signals_before_event(
     subject: Subject,
-    cleaning: Cleaning,
+    cleaning: Decisions,
     signals: Signals,
-    settings: Mapping[str, Any],
+    settings: Filtering,
     *,
     array: PathLike,
     filters: PathLike | None = None,
@@ -73,7 +75,7 @@ def make_signals_before_event(
 
     Unless the `signals` span the event they need no such copy, and it has no samples.
     """
-    trials = read_before_event(subject, cleaning, settings, band=settings.get("band"))
+    trials = read_before_event(subject, cleaning, settings, band=settings.band)
     blocks: Iterator[NDArray[Any]] = iter(())
     if trials and filters:
         blocks = project(trials.data, read_arrays(filters)["weights"])
@@ -88,13 +90,12 @@ def make_signals_before_event(
         n_times=trials.data.shape[2] if trials else 0,
         sfreq=signals.sfreq,
         tmin=signals.tmin,
-        settings=settings,
         subtract_evoked=signals.subtract_evoked,
     )
 
 
-def _too_few_for_evoked(trials: SensorTrials, settings: Mapping[str, Any]) -> Iterator[str]:
-    counts = {name: len(in_condition(trials.table, name)) for name in settings["conditions"]}
+def _too_few_for_evoked(trials: SensorTrials, settings: Filtering) -> Iterator[str]:
+    counts = {name: len(in_condition(trials.table, name)) for name in settings.conditions}
     if few := [f"'{name}' has {n}" for name, n in counts.items() if n < FEWEST_FOR_EVOKED]:
         yield (
             f"Subject {trials.subject}: The evoked response counts as storage. Subtracting it "
@@ -140,21 +141,21 @@ def _channels(trials: SensorTrials, channels: pd.DataFrame) -> Iterator[NDArray[
 
 
 def _reconstruct(
-    subject: Subject, trials: SensorTrials, source: Mapping[str, Any], path: PathLike
+    subject: Subject, trials: SensorTrials, source: SourceSettings, path: PathLike
 ) -> tuple[pd.DataFrame, NDArray[np.float64]]:
     # Forward models are slow to import, and sensor space needs none.
     from aisflow.sources.grid import source_grid
     from aisflow.sources.heads import Anatomy
     from aisflow.sources.reconstruct import spatial_filters
 
-    grid = source_grid(spacing=source["spacing"], margin=source["margin"], grid=source.get("grid"))
+    grid = source_grid(spacing=source.spacing, margin=source.margin, grid=source.grid)
     filters = spatial_filters(
         trials,
         grid,
         Anatomy.of(subject),
-        conductor=source.get("conductor", "bem"),
-        method=source["method"],
-        regularisation=source["regularisation"],
+        conductor=source.conductor,
+        method=source.method,
+        regularisation=source.regularisation,
     )
     filters.save(path)
     inside = np.isfinite(filters.weights).all(axis=1)

@@ -1,6 +1,5 @@
 """Single-trial AIS in the regions, and its correlation with band power."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +12,7 @@ from aisflow.analyses.regions.lookup import NO_REGION
 from aisflow.analyses.shared.comparison import Comparison
 from aisflow.analyses.shared.multiple_comparisons import enough_permutations, out_of_reach
 from aisflow.analyses.shared.tables import NO_SIGNAL, columns, tidy, too_few
+from aisflow.analyses.single_trial.settings import SingleTrialSettings
 from aisflow.analyses.single_trial.subject import (
     AIS_COLUMNS,
     FEWEST_TRIALS,
@@ -23,6 +23,7 @@ from aisflow.seeds import derive_seed
 from aisflow.stats.correlation import fisher_spread, permuted_spearman
 from aisflow.stats.permutation import bonferroni
 from aisflow.stats.prevalence import attained_level, prevalence_p
+from aisflow.study.design.settings import Tests
 
 _TEST = ["region", "band"]
 _SUBJECTS = columns(
@@ -49,8 +50,8 @@ def correlate_trials(
     values: TrialValues,
     regions: pd.DataFrame,
     *,
-    single_trial: Mapping[str, Any],
-    statistics: Mapping[str, Any],
+    single_trial: SingleTrialSettings,
+    statistics: Tests,
     seed: int,
 ) -> SingleTrialTables:
     """Test each subject, and then the group: first as the paper does, and then against surrogates.
@@ -60,7 +61,7 @@ def correlate_trials(
     absent = NO_REGION if regions.empty else NO_SIGNAL if values.ais.empty else NO_BAND
     n_tests = len(values.power.drop_duplicates(["subject", "region", "band"]))
     permutations = enough_permutations(statistics, n_tests)
-    threshold = statistics["alpha"] / max(n_tests, 1)
+    threshold = statistics.alpha / max(n_tests, 1)
 
     limit = threshold * (1 + 1e-9)
     # A trial in several conditions counts once, in the first.
@@ -85,7 +86,7 @@ def correlate_trials(
         )
         null = trials.groupby("band")["surrogate"].first()[wide.columns].to_numpy()
         # The surrogates' mean has an error of its own.
-        spread = fisher_spread(strata) * np.sqrt(1 + 1 / single_trial["surrogates"])
+        spread = fisher_spread(strata) * np.sqrt(1 + 1 / single_trial.surrogates)
         p_excess = 2 * ndtr(-np.abs(_fisher(rho) - _fisher(null)) / spread)
         found = {"band": wide.columns, "rho": rho, "p": p, "surrogate": null, "p_excess": p_excess}
         labels = {"subject": subject, "region": region, "n_trials": len(wide)}
@@ -106,7 +107,7 @@ def correlate_trials(
 
 
 def _over_subjects(
-    subjects: pd.DataFrame, rate: float, statistics: Mapping[str, Any], seed: int
+    subjects: pd.DataFrame, rate: float, statistics: Tests, seed: int
 ) -> pd.DataFrame:
     if reason := subjects.attrs.get("reason") or too_few(subjects["subject"].nunique()):
         return tidy([], _CORRELATIONS, if_empty=reason)
@@ -127,7 +128,7 @@ def _over_subjects(
     )
     control = {"excess": result.effect, "p_excess": result.p_corrected}
     table = table.join(pd.DataFrame(control, excess.columns), _TEST)
-    alpha = statistics["alpha"]
+    alpha = statistics.alpha
     table["detected"] = table["p_corrected"] <= alpha
     table["significant"] = _is_stronger(table, alpha)
     warnings = out_of_reach("Single trials against linear surrogates", result.smallest_p, 1, alpha)

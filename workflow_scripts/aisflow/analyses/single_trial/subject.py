@@ -1,13 +1,14 @@
 """AIS and band power in each trial of a subject's regions."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from aisflow.analyses.ais.settings import Estimating
+from aisflow.analyses.ais.subject import estimator_of
 from aisflow.analyses.bands.band_power import power_in_bands
 from aisflow.analyses.regions.subject import RegionTrials
 from aisflow.analyses.shared.tables import columns, tidy
@@ -36,7 +37,7 @@ def measure_trials(
     numbers: pd.Series,
     bands: pd.DataFrame | None,
     *,
-    estimator: Mapping[str, Any],
+    estimator: Estimating,
     seed: int,
     surrogates: int = 0,
 ) -> TrialValues:
@@ -51,7 +52,7 @@ def measure_trials(
     for region, course in regions.courses.items():
         labels = {"subject": regions.subject, "region": region}
         jitter = derive_seed(seed, "single trial", regions.subject, region)
-        search = Estimator(**estimator, thinning=regions.thinnings.get(region), seed=jitter)
+        search = estimator_of(estimator, jitter, regions.thinnings.get(region))
         measure = partial(_measure, regions, region, bands, search)
         try:
             ais, in_bands = measure(course[pool])

@@ -6,35 +6,28 @@ import numpy as np
 import pandas as pd
 
 from aisflow.analyses.shared.tables import columns, tidy
+from aisflow.analyses.time_frequency.settings import TimeFrequencySettings
 from aisflow.errors import StudyError, refuse
 from aisflow.measures.time_frequency import multitaper_power
-from aisflow.recordings.sensors import SensorTrials
-from aisflow.study.trial_format import TrialFormat
+from aisflow.recordings.cleaning.sensors import SensorTrials
+from aisflow.study.config.trial_format import TrialFormat
 
 POWER = columns(text="subject kind", real="frequency time power change")
 UNITS = {"frequency": "Hz", "time": "s", "power": "squared signal per Hz", "change": "dB"}
 
 
-def sensor_power(
-    trials: SensorTrials,
-    *,
-    baseline: Sequence[float],
-    frequencies: Sequence[float],
-    step: float,
-    time_step: float,
-    cycles: float,
-    smoothing: float,
-) -> pd.DataFrame:
+def sensor_power(trials: SensorTrials, settings: TimeFrequencySettings) -> pd.DataFrame:
     """Average each kind of sensor by itself, as their units differ."""
-    freqs = np.arange(frequencies[0], frequencies[1] + 1e-9, step)
+    frequencies, cycles = settings.frequencies, settings.cycles
+    freqs = np.arange(frequencies[0], frequencies[1] + 1e-9, settings.step)
     timing = TrialFormat.starting_at(trials.tmin, trials.sfreq, trials.data.shape[2])
-    refuse(timing.check_range("time_frequency.frequencies", frequencies))
+    refuse(timing.check_range("time_frequency.frequencies", frequencies, settings))
     freqs = freqs[freqs <= trials.sfreq / 2]
     times = trials.tmin + np.arange(trials.data.shape[2]) / trials.sfreq
-    stride = max(1, round(time_step * trials.sfreq))
+    stride = max(1, round(settings.time_step * trials.sfreq))
     shown = np.rint(times * trials.sfreq) % stride == 0
     kinds = np.array(trials.info.get_channel_types())
-    parts, tapers = [], {"cycles": cycles, "smoothing": smoothing}
+    parts, tapers = [], {"cycles": cycles, "smoothing": settings.smoothing}
     for kind in np.unique(kinds):
         channels = (trials.data[:, [channel]] for channel in np.flatnonzero(kinds == kind))
         try:
@@ -43,7 +36,7 @@ def sensor_power(
             )
         except ValueError as error:
             raise StudyError(f"`time_frequency`: {error}") from error
-        reference = _baseline_power(power, times, freqs, baseline, cycles)
+        reference = _baseline_power(power, times, freqs, settings.baseline, cycles)
         cells = pd.MultiIndex.from_product(
             [freqs, times[shown].round(9)], names=["frequency", "time"]
         )

@@ -1,8 +1,6 @@
 """Transfer entropy over subjects: which links exceed their surrogates, and which differ."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
@@ -23,7 +21,9 @@ from aisflow.analyses.shared.links import (
 from aisflow.analyses.shared.tables import columns, tidy, too_few
 from aisflow.analyses.transfer.subject import SCAN, SUBJECTS, TransferShard
 from aisflow.errors import StudyError, listing
-from aisflow.seeds import derive_seed
+from aisflow.study.config.settings import Testing
+from aisflow.study.design.contrast import Participants
+from aisflow.study.design.settings import Tests
 
 _WHAT = "Transfer entropy"
 _LINKS = (
@@ -52,9 +52,8 @@ class TransferTables(TransferShard):
 
 
 def compare_transfer(
-    shards: TransferShard, regions: pd.DataFrame, *, seed: int, **settings: Any
+    shards: TransferShard, regions: pd.DataFrame, testing: Testing, participants: Participants
 ) -> TransferTables:
-    """`settings` are those of `contrast_families`."""
     subjects = shards.subjects.sort_values(["subject", *LINK], kind="stable")
     failed = subjects[subjects["status"] != "ok"]
     if len(failed) == len(subjects) > 0:
@@ -68,12 +67,12 @@ def compare_transfer(
     ]
     absent = NO_REGION if regions.empty else NO_LINK
     values = subjects[subjects["status"] == "ok"]
-    seed = derive_seed(seed, "transfer tests")
+    testing = testing.reseeded("transfer tests")
     if reason := absent if values.empty else too_few(values["subject"].nunique()):
         links, compared = (tidy([], types, if_empty=reason) for types in (_LINKS, PART_CONTRASTS))
     else:
-        links = _against_surrogates(values, settings["statistics"], seed)
-        compared = contrast_parts(_WHAT, values, links, regions, seed=seed, **settings)
+        links = _against_surrogates(values, testing.statistics, testing.seed)
+        compared = contrast_parts(_WHAT, values, links, regions, testing, participants)
         compared.attrs["units"] = _UNITS
     scan = shards.scan.sort_values(["subject", *LINK, "delay"])
     return TransferTables(
@@ -84,9 +83,7 @@ def compare_transfer(
     )
 
 
-def _against_surrogates(
-    values: pd.DataFrame, statistics: Mapping[str, Any], seed: int
-) -> pd.DataFrame:
+def _against_surrogates(values: pd.DataFrame, statistics: Tests, seed: int) -> pd.DataFrame:
     table, warnings = judge_links(_WHAT, values, values, statistics, seed)
     summary = values.groupby(IN_CONDITION).agg({"delay": "median", "correlation": "mean"})
     return tidy(

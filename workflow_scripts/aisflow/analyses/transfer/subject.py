@@ -1,6 +1,6 @@
 """Transfer entropy between a subject's regions, with a delay scan and trial-shuffled surrogates."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import permutations, product
@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from aisflow.analyses.ais.settings import Neighbours
 from aisflow.analyses.regions.subject import RegionTrials
 from aisflow.analyses.shared.link_parts import PART_COLUMNS, mixing_bound
 from aisflow.analyses.shared.tables import columns, tidy
+from aisflow.analyses.transfer.settings import Scanning
 from aisflow.measures.embedding import past_state
 from aisflow.measures.time_reversal import time_asymmetry
 from aisflow.measures.transfer import delay_scans
@@ -58,15 +60,14 @@ def transfer_shard(
     *,
     shard: int,
     shards: int,
-    transfer: Mapping[str, Any],
-    ais: Mapping[str, Any],
+    transfer: Scanning,
+    ais: Neighbours,
     seed: int,
 ) -> TransferShard:
-    """Estimate every `shards`-th link. `transfer` and `ais` are the config's blocks."""
+    """Estimate every `shards`-th link."""
     regions = regions.equalised(seed)
-    delays = delays_in_samples(transfer["delays"], transfer["step"], regions.sfreq)
-    estimator = {key: ais[key] for key in ("k", "theiler", "noise")}
-    estimator["estimator"] = transfer["estimator"]
+    delays = delays_in_samples(transfer.delays, transfer.step, regions.sfreq)
+    estimator = ais.search | {"estimator": transfer.estimator}
     rows: list[dict[str, Any]] = []
     scans = []
     for source, target in list(permutations(regions.courses, 2))[shard::shards]:
@@ -74,7 +75,7 @@ def transfer_shard(
         past = regions.past(target)
         pairs = [regions.of_condition(name, source, target) for name in regions.trials]
         link_seed = derive_seed(seed, "transfer", regions.subject, source, target)
-        settings = {
+        search = {
             **past,
             **estimator,
             "seed": link_seed,
@@ -84,11 +85,11 @@ def transfer_shard(
             found = _with_surrogates(
                 pairs,
                 delays,
-                surrogates=transfer["surrogates"],
-                variants=[False, True] if transfer["faes"] else [False],
-                **settings,
+                surrogates=transfer.surrogates,
+                variants=[False, True] if transfer.faes else [False],
+                **search,
             )
-            controls = [_controls(pair, delays, **settings) for pair in pairs]
+            controls = [_controls(pair, delays, **search) for pair in pairs]
         except ValueError as error:
             status = f"not estimable: {error}"
             rows += [{**labels, "condition": name, "status": status} for name in regions.trials]
@@ -128,13 +129,13 @@ def delays_in_samples(span: Sequence[float], step: float, sfreq: float) -> list[
 
 
 def _with_surrogates(
-    pairs: _Pairs, delays: list[int], *, surrogates: int, variants: list[bool], **settings: Any
+    pairs: _Pairs, delays: list[int], *, surrogates: int, variants: list[bool], **search: Any
 ) -> _Estimate:
     """Each surrogate gets a scan of its own: the best of many delays is high by chance alone."""
-    rng = np.random.default_rng(derive_seed(settings["seed"], "surrogates"))
+    rng = np.random.default_rng(derive_seed(search["seed"], "surrogates"))
     orders = [[np.arange(len(y)) for y, _ in pairs]]
     orders += [[rng.permutation(len(y)) for y, _ in pairs] for _ in range(surrogates)]
-    scanning = _for_scans(delays, settings)
+    scanning = _for_scans(delays, search)
     uncorrected = _scans(pairs, orders if len(delays) > 1 else orders[:1], delays, **scanning)
     scan = uncorrected[0]
     if True in variants:
@@ -147,96 +148,96 @@ def _with_surrogates(
         best[1:] = np.take(delays, uncorrected[1:].argmax(axis=1))
 
     def at_best(**changes: str) -> Floats:
-        each = (_each_at(pairs, orders, best, faes=faes, **settings | changes) for faes in variants)
+        each = (_each_at(pairs, orders, best, faes=faes, **search | changes) for faes in variants)
         return np.stack(list(each), axis=1)
 
-    linear = at_best(estimator="gaussian") if settings["estimator"] == "residual" else None
+    linear = at_best(estimator="gaussian") if search["estimator"] == "residual" else None
     return _Estimate(scan, int(best[0]), at_best(), linear)
 
 
-def _for_scans(delays: list[int], settings: dict[str, Any]) -> dict[str, Any]:
-    return settings | {"scan_step": int(np.diff(delays).max(initial=1))}
+def _for_scans(delays: list[int], search: dict[str, Any]) -> dict[str, Any]:
+    return search | {"scan_step": int(np.diff(delays).max(initial=1))}
 
 
 def _best_of_smaller(
-    pairs: _Pairs, orders: _Orders, delays: Integers, uncorrected: Floats, settings: dict[str, Any]
+    pairs: _Pairs, orders: _Orders, delays: Integers, uncorrected: Floats, search: dict[str, Any]
 ) -> Integers:
     """Return each order's delay at which the smaller of its scans, ± Faes' correction, is largest.
 
     The corrected scan is made only where it can matter: for a surrogate that is mostly one delay,
     since the correction raises the estimator's bias.
     """
-    settings = {**settings, "faes": True, "longest": delays[-1]}
+    search = {**search, "faes": True, "longest": delays[-1]}
     tops = uncorrected.argmax(axis=1)
-    at_tops = _each_at(pairs, orders, delays[tops], source_dim=1, **settings).mean(axis=1)
+    at_tops = _each_at(pairs, orders, delays[tops], source_dim=1, **search).mean(axis=1)
     smaller = uncorrected.copy()
     for order, scan, top, corrected in zip(orders, smaller, tops, at_tops, strict=True):
         scan[top] = min(scan[top], corrected)
         rivals = (scan >= scan[top]) & (delays != delays[top])
         if rivals.any():
             scan[rivals] = np.minimum(
-                scan[rivals], _scans(pairs, [order], delays[rivals], **settings)[0]
+                scan[rivals], _scans(pairs, [order], delays[rivals], **search)[0]
             )
     return delays[smaller.argmax(axis=1)]
 
 
-def _each_at(pairs: _Pairs, orders: _Orders, delays: Integers, **settings: Any) -> Floats:
+def _each_at(pairs: _Pairs, orders: _Orders, delays: Integers, **search: Any) -> Floats:
     """Return [order, condition], each order at its own delay. Those of one delay share a target."""
     te = np.empty((len(orders), len(pairs)))
     for delay, (at, (y, x)) in product(np.unique(delays), enumerate(pairs)):
         chosen = np.flatnonzero(delays == delay)
         sources = (y[orders[number][at]] for number in chosen)
-        te[chosen, at] = delay_scans(sources, x, delays=[delay], **settings).ravel()
+        te[chosen, at] = delay_scans(sources, x, delays=[delay], **search).ravel()
     return te
 
 
-def _controls(pair: Floats, delays: list[int], **settings: Any) -> dict[str, float]:
+def _controls(pair: Floats, delays: list[int], **search: Any) -> dict[str, float]:
     """Return what the control for mixing needs to know of one condition."""
     y, x = pair
-    whole, remainder = _asymmetry(pair, delays, **settings)
+    whole, remainder = _asymmetry(pair, delays, **search)
     row = {"n_trials": len(y), "correlation": np.corrcoef(y.ravel(), x.ravel())[0, 1]}
-    if settings["estimator"] == "residual":
-        scan: Any = partial(delay_scans, delays=delays, **settings)
+    if search["estimator"] == "residual":
+        scan: Any = partial(delay_scans, delays=delays, **search)
         linear = time_asymmetry(
             lambda both: scan(both[:1], both[1], estimator="gaussian").max(),
             pair,
-            model_lags=_longest(delays, settings),
+            model_lags=_longest(delays, search),
         ).item()
         row |= {"linear_asymmetry": linear, "remainder_asymmetry": remainder}
         row["mixing"] = mixing_bound(pair)
     return row | {"asymmetry": whole}
 
 
-def _asymmetry(pair: Floats, delays: list[int], **settings: Any) -> Floats:
+def _asymmetry(pair: Floats, delays: list[int], **search: Any) -> Floats:
     """Return that of the estimate, and for the residual estimator that of its remainder.
 
     Each direction of time gets a scan of its own, or the one that chose the delay would win.
     """
 
     def uncorrected(signals: Floats) -> list[float]:
-        scan = partial(_scans, [signals], [[slice(None)]], delays, **_for_scans(delays, settings))
+        scan = partial(_scans, [signals], [[slice(None)]], delays, **_for_scans(delays, search))
         best = scan().argmax() if delays[1:] else 0
-        estimate = partial(delay_scans, signals[:1], signals[1], delays=[delays[best]], **settings)
+        estimate = partial(delay_scans, signals[:1], signals[1], delays=[delays[best]], **search)
         te = estimate().item()
-        has_parts = settings["estimator"] == "residual"
+        has_parts = search["estimator"] == "residual"
         return [te, te - estimate(estimator="gaussian").item() if has_parts else np.nan]
 
     # To a neighbour search, tapered trials would themselves have a direction in time.
-    is_linear = settings["estimator"] == "gaussian"
-    model_lags = _longest(delays, settings) if is_linear else None
+    is_linear = search["estimator"] == "gaussian"
+    model_lags = _longest(delays, search) if is_linear else None
     return time_asymmetry(uncorrected, pair, model_lags=model_lags)
 
 
-def _longest(delays: list[int], settings: dict[str, Any]) -> int:
-    past = past_state(settings["dim"], settings["tau"], settings.get("lags"))
+def _longest(delays: list[int], search: dict[str, Any]) -> int:
+    past = past_state(search["dim"], search["tau"], search.get("lags"))
     return max(past[-1], delays[-1] + past[-1] - past[0])
 
 
-def _scans(pairs: _Pairs, orders: _Orders, delays: Iterable[int], **settings: Any) -> Floats:
+def _scans(pairs: _Pairs, orders: _Orders, delays: Iterable[int], **search: Any) -> Floats:
     """Return [order, delay], the mean over conditions, for each order of the source's trials."""
     # A whole past state holds the driving sample at several delays; one sample does at only one.
     scans = [
-        delay_scans((y[each[at]] for each in orders), x, delays=delays, source_dim=1, **settings)
+        delay_scans((y[each[at]] for each in orders), x, delays=delays, source_dim=1, **search)
         for at, (y, x) in enumerate(pairs)
     ]
     return np.mean(scans, axis=0)

@@ -11,7 +11,7 @@ from aisflow.measures.decoding.blocks import (
     number_blocks,
     without_trend,
 )
-from aisflow.measures.decoding.network import train_network
+from aisflow.measures.decoding.perceptron import train_network
 from aisflow.measures.decoding.selection import scale, select
 from aisflow.measures.decoding.splits import balanced_splits, check_size, inner_splits, relabellings
 from aisflow.measures.decoding.svm import COSTS, svm_decisions

@@ -1,0 +1,30 @@
+# AIS at the sensors, compared between two conditions. Paths are relative to this file.
+format_version: 1
+recordings: recordings.tsv # columns: subject, file, and any of your own, such as state
+output: results
+
+# A trial belongs to a condition when these columns match. Columns come from the sheet, the
+# events (`event`) and epoch metadata.
+conditions:
+  closed: {state: closed}
+  open: {state: open}
+
+# Cut continuous recordings into trials of one second. Around events, write instead:
+#   trials: {window: [-1.0, -0.05]}
+# Epoched files need neither.
+trials: {length: 1.0}
+
+# A step whose key is absent is off.
+# reference: average   # EEG only
+# band: [8, 45]        # Hz
+
+space: sensor # or source, for a grid in the brain; or given, to take each channel as it is
+
+# Without this, Ragwitz' criterion chooses the past state of each source.
+# embedding: {dim: 4, tau: 1}
+
+contrasts:
+  closed_vs_open: {conditions: [closed, open]} # paired, first minus second
+
+# To leave out an unusable subject:
+# exclude: {subjects: [S007]}

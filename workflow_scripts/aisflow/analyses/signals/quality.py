@@ -1,0 +1,240 @@
+"""What to look at before believing a result: all subjects side by side, then each alone."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from aisflow import store
+from aisflow.analyses.signals.step_report import step_checks, step_columns
+from aisflow.geometry import XYZ
+from aisflow.measures.spectra import power_spectrum
+from aisflow.recordings.cleaning.decisions import Decisions
+from aisflow.report.blocks import Blocks, Fold, Heading, Items, Picture, Table, Text
+from aisflow.report.drawing import checks
+from aisflow.report.drawing.scalp import component_maps
+from aisflow.report.notices import notes_on
+from aisflow.report.results import Results
+from aisflow.report.tables import tabulate
+from aisflow.report.wording import count, joined, number, spread
+from aisflow.signals import Signals, in_condition
+
+# Enough for a smooth spectrum, however large the study.
+_MOST_SOURCES = 48
+_MOST_TRIALS = 30
+_SPARE = "spare after equalising"
+_HEAD = ("scalp", "sources", "sensors", "digitised", "error")
+_FEWEST_SENSORS = 4
+
+
+@dataclass(frozen=True)
+class SubjectData:
+    name: str
+    cleaning: Decisions
+    trials: pd.DataFrame
+    ais: pd.DataFrame
+    spectra: dict[str, pd.DataFrame]
+    """For each condition, sources × frequencies in dB."""
+    head: dict[str, np.ndarray] | None
+
+    @property
+    def embeddings(self) -> pd.DataFrame:
+        return self.ais.groupby("source")[["dim", "tau"]].first().dropna()
+
+
+def quality(results: Results) -> Blocks:
+    subjects = [_read(results, name) for name in results.subjects]
+    yield _trials(results)
+    if means := _mean_spectra(results, subjects):
+        embeddings = pd.concat(subject.embeddings for subject in subjects)
+        yield Picture(
+            ["checks", "spectra"],
+            "The spectrum of the signals that entered AIS; thin lines are subjects. "
+            + _embedded(results, embeddings),
+            partial(checks.all_subjects, means, embeddings),
+        )
+    yield from step_checks(results)
+    yield Heading("Subjects")
+    yield _summary(results, subjects)
+    yield Text(
+        "To leave out a subject, trial or ICA component, list it under `exclude` in the config "
+        "and run again."
+    )
+    for index, subject in enumerate(subjects):
+        yield Fold(f"Subject {subject.name}", _details(results, subject), f"subject-{index}")
+
+
+def _read(results: Results, name: str) -> SubjectData:
+    folder = results.of_subject("signals", name)
+    head = None
+    if results.settings.space == "source":
+        arrays = store.read_arrays(folder / "filters.npz")
+        head = {key: arrays[key] for key in _HEAD}
+    trials, ais = (results.table(table) for table in ("trials", "ais"))
+    ais = ais[ais["subject"] == name]
+    return SubjectData(
+        name,
+        Decisions.load(results.of_subject("cleaning", name)),
+        trials[trials["subject"] == name],
+        ais,
+        _spectra(results, Signals.open(folder / "signals.npy"), ais),
+        head,
+    )
+
+
+def _spectra(results: Results, signals: Signals, ais: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    failed = ais.loc[ais["status"] != "ok", "source"]
+    sources = _evenly_spaced(np.flatnonzero(~signals.sources["source"].isin(failed)), _MOST_SOURCES)
+    freqs = np.fft.rfftfreq(signals.data.shape[2], 1 / signals.sfreq).round(6)
+    low, high = results.settings.band or [0, np.inf]
+    shown = (freqs > 0) & (freqs >= low - freqs[1]) & (freqs <= high + freqs[1])
+    spectra = {}
+    for name in results.conditions if len(sources) else ():
+        trials = _evenly_spaced(in_condition(signals.trials, name), _MOST_TRIALS)
+        # One source at a time, as a trial may be a whole recording.
+        each = (power_spectrum(signals.data[row][trials], signals.sfreq)[1] for row in sources)
+        power = np.array([density.mean(axis=0) for density in each])
+        table = pd.DataFrame(power[:, shown], columns=freqs[shown])
+        spectra[name] = 10 * np.log10(table.where(table > 0))
+    return spectra
+
+
+def _evenly_spaced(positions: np.ndarray, most: int) -> np.ndarray:
+    return positions[np.linspace(0, len(positions) - 1, min(most, len(positions))).astype(int)]
+
+
+def _mean_spectra(results: Results, subjects: list[SubjectData]) -> dict[str, pd.DataFrame]:
+    usable = [subject.spectra for subject in subjects if subject.spectra]
+    return {
+        name: pd.DataFrame([spectra[name].mean() for spectra in usable])
+        for name in results.conditions
+        if usable
+    }
+
+
+def _embedded(results: Results, embeddings: pd.DataFrame) -> str:
+    if "lags" in (ais := results.table("ais")):
+        return f"Embedding: single lags, {spread(ais['dim'])} in number."
+    text = f"Embedding: dim {spread(embeddings['dim'])}, tau {spread(embeddings['tau'])}"
+    discs = f"; a disc's area follows the number of {results.noun}s"
+    return f"{text}{discs * checks.differ(embeddings)}."
+
+
+def _outcomes(trials: pd.DataFrame, by: str) -> pd.DataFrame:
+    outcome = trials["reason"].fillna(trials["used"].map({True: "used", False: _SPARE}))
+    counts = outcome.groupby(trials[by]).value_counts().unstack(fill_value=0)
+    order = dict.fromkeys(["used", _SPARE, *outcome.value_counts().index])
+    return counts.reindex(columns=list(order), fill_value=0)
+
+
+def _trials(results: Results) -> Picture | Text:
+    trials = results.table("trials")
+    if trials["used"].all():
+        return Text(f"All {len(trials):,} trials were used.")
+    counts = _outcomes(trials, "subject")
+    totals = "; ".join(f"{outcome}: {n:,}" for outcome, n in counts.sum().items() if n)
+    caption = f"What became of each subject's trials. In all, {totals}."
+    return Picture(["checks", "trials"], caption, partial(checks.trial_counts, counts))
+
+
+def _summary(results: Results, subjects: list[SubjectData]) -> Table:
+    rows, steps = [], step_columns(results)
+    for subject in subjects:
+        used = subject.ais.groupby("condition")["n_trials"].first().reindex(results.conditions)
+        channels, components = subject.cleaning.channels, subject.cleaning.components
+        rows.append(
+            {
+                "subject": subject.name,
+                "group": results.groups[subject.name],
+                "trials": len(subject.trials),
+                "rejected": (~subject.trials["kept"]).sum(),
+                **{column: values[subject.name] for column, values in steps.items()},
+                "used by condition": " / ".join(map(str, used)),
+                "bad channels": (channels["status"] != "ok").sum(),
+                "components removed": components["removed"].sum() if len(components) else None,
+                "head fit (mm)": float(subject.head["error"]) if subject.head else None,
+                f"{results.noun}s without AIS": subject.ais[subject.ais["ais"].isna()][
+                    "source"
+                ].nunique(),
+                "mean AIS (nats)": subject.ais["ais"].mean(),
+            }
+        )
+    return tabulate(
+        pd.DataFrame(rows).dropna(axis=1, how="all"),
+        f"A name leads to that subject's checks. Conditions: {' / '.join(results.conditions)}.",
+        links=[f"subject-{index}" for index in range(len(rows))],
+    )
+
+
+def _details(results: Results, subject: SubjectData) -> Blocks:
+    if notes := notes_on(results, subject.name):
+        yield Items(notes)
+    exploded = subject.trials.explode("conditions", ignore_index=True)
+    outcomes = _outcomes(exploded, "conditions").reindex(results.conditions, fill_value=0)
+    yield tabulate(outcomes.reset_index(names="condition"), "Trials, and why they were not used.")
+    if counts := subject.cleaning.trials.attrs.get("events"):
+        events = pd.DataFrame(counts, columns=["event", "from", "use", "count"])
+        yield tabulate(
+            events, "The markers and trigger codes that were read, and their conditions."
+        )
+    rejected = subject.trials.groupby("reason")["trial"]
+    if lost := [f"{reason}: {joined(numbers, 40)}" for reason, numbers in rejected]:
+        yield Text(f"Rejected trials, by number. {'; '.join(lost)}.")
+    if len(repaired := subject.trials["interpolated"].dropna()):
+        often = repaired.str.split(", ").explode().value_counts()
+        sensors = joined((f"{name} ({n})" for name, n in often.items()), 10)
+        yield Text(f"Sensors were interpolated in {count(len(repaired), 'trial')}: {sensors}.")
+    if subject.spectra:
+        yield _signals(results, subject)
+    else:
+        yield Text(f"No {results.noun} has a value in every condition, so there is no spectrum.")
+    if len(subject.cleaning.components):
+        yield from _components(subject)
+
+
+def _signals(results: Results, subject: SubjectData) -> Picture:
+    shown, embeddings = len(next(iter(subject.spectra.values()))), subject.embeddings
+    caption = (
+        f"Spectra of {count(shown, results.noun)} (grey) and their mean in each condition. "
+    ) + _embedded(results, embeddings)
+    if subject.head:
+        caption += (
+            " Coregistration: the head model (grey), sources (black), sensors near the middle "
+            "plane (blue) and digitised points (red)"
+        )
+        error = float(subject.head["error"])
+        caption += f", which lie {number(error)} mm from the scalp (median)." if error >= 0 else "."
+    draw = partial(checks.one_subject, subject.spectra, embeddings, subject.head)
+    return Picture(["subject", subject.name], caption, draw, for_print=False)
+
+
+def _components(subject: SubjectData) -> Blocks:
+    cleaning = subject.cleaning
+    components, good = cleaning.components, cleaning.channels.query("status == 'ok'")
+    removed = components[components["removed"]]
+    why = (
+        f"{row['component']} ({row['reason'].upper()}, |r| = {row[row['reason']]:.2f})"
+        if row["reason"] in ("eog", "ecg")
+        else f"{row['component']} (by `exclude.components`)"
+        for row in removed.to_dict("records")
+    )
+    text = f"ICA removed {len(removed)} of {len(components)} components"
+    text += f": {joined(why)}." if len(removed) else "."
+    placed = good[XYZ].notna().all(axis=1)
+    kinds = (placed & (good["kind"] == kind) for kind in ("mag", "eeg", "grad"))
+    chosen = next(
+        (of_kind.to_numpy() for of_kind in kinds if of_kind.sum() >= _FEWEST_SENSORS), None
+    )
+    if chosen is None:
+        yield Text(f"{text} Without sensor positions they cannot be drawn.")
+        return
+    reasons = components["reason"].replace({"eog": "EOG", "ecg": "ECG"})
+    draw = partial(
+        component_maps,
+        good.loc[chosen, XYZ].to_numpy(),
+        cleaning.topographies[:, chosen],
+        [f"{index} {reason}".strip() for index, reason in enumerate(reasons)],
+        list(components["removed"]),
+    )
+    yield Picture(["subject", subject.name, "ica"], text, draw, for_print=False)

@@ -1,0 +1,1 @@
+"""What each channel is, where it lies, and what it was recorded against."""

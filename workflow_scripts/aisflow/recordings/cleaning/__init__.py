@@ -1,0 +1,1 @@
+"""Which trials, channels and components stay, and the samples that are left."""

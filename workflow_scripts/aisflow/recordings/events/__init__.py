@@ -1,0 +1,1 @@
+"""From markers, tables and triggers to a table of trials."""

@@ -1,0 +1,1 @@
+"""Opening the files of a subject, in any format."""

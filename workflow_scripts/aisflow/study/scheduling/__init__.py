@@ -1,0 +1,1 @@
+"""From a study to jobs: their parameters, costs and requests."""

@@ -1,0 +1,1 @@
+"""Who took part, and which files hold their recordings."""
