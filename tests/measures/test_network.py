@@ -26,7 +26,6 @@ def test_the_five_nodes_of_montalto_give_no_false_link_and_the_strong_ones_at_th
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(strict=True, reason="in one seed of three it cannot be told from a proxy")
 def test_the_weak_link_of_the_five_nodes_is_found():
     assert (4, 3, 1) in among_five_nodes()
 

@@ -1,7 +1,7 @@
 """Networks of multivariate transfer entropy, after Novelli et al. (2019)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
@@ -19,6 +19,7 @@ from aisflow.measures.transfer import ESTIMATORS
 
 _COLUMNS = {"source": int, "target": int, "lag": int, "te": float, "p": float}
 _BLOCKS = 16
+_FOR_SCATTER = 9  # surrogates
 
 
 @dataclass(frozen=True)
@@ -127,11 +128,39 @@ def find_parents(selection: Selection, past_lags: Sequence[int], lags: Sequence[
     others = [signal for signal in range(n_signals) if signal != target]
     included = selection.include([Variable(signal, lag) for signal in others for lag in lags], past)
     pruned = selection.prune(list(included), past)
-    if not (kept := selection.without_proxies(list(pruned), past, len(others) * len(lags))):
+    kept = selection.without_proxies(list(pruned), past, len(others) * len(lags))
+    for source in dict.fromkeys(variable.signal for variable in kept):
+        if _is_explained_away(selection, source, past, kept):
+            kept = [variable for variable in kept if variable.signal != source]
+    if not kept:
         return Parents(past, {}, 1.0)
     # The omnibus test flatters what was chosen for being large. The first step allows for that.
     p = max(next(iter(included.values())), selection.omnibus(kept, past))
     return Parents(past, {each: max(pruned[each], included[each]) for each in kept}, p)
+
+
+def _is_explained_away(selection: Selection, source: int, past: Variables, kept: Variables) -> bool:
+    """A proxy of a nonlinear drive helps a linear model, and so has a score, but tells nothing new.
+
+    Beside a nonlinear source only the whole estimate counts. Elsewhere it may rule a link out.
+    """
+    if selection.conditions[0].estimator != "residual":
+        return False
+
+    def gain(estimator: str, added: Variables, given: Variables, surrogates: int = 0) -> np.ndarray:
+        conditions = (replace(data, estimator=estimator) for data in selection.conditions)
+        question = selection.target, [added], given, range(surrogates + 1)
+        return np.mean([data.information(*question, scores=False)[:, 0] for data in conditions], 0)
+
+    link = [variable for variable in kept if variable.signal == source]
+    others = [variable for variable in kept if variable.signal != source]
+    whole, *null = gain("residual", link, [*past, *others], _FOR_SCATTER)
+    excess, scatter = whole - np.mean(null), np.std(null, ddof=1)
+    if excess + 3 * scatter < gain("gaussian", link, [*past, *others]) / 2:
+        return True
+    if not others or excess > 2 * scatter:
+        return False
+    return bool(gain("residual", others, past) - gain("gaussian", others, past) > 6 * scatter)
 
 
 def link_entropy(
