@@ -21,10 +21,12 @@ def first_calls():
 
     steps = {"import the estimators": time.process_time() - start}
     for name, call in {
-        "first AIS": partial(storage.ais, X[0]),
-        "then dims 1 to 10": lambda: [storage.ais(X[0], dim) for dim in range(1, 11)],
+        "first KSG AIS": partial(storage.ais, X[0], estimator="ksg"),
+        "then dims 1 to 10": lambda: [
+            storage.ais(X[0], dim, estimator="ksg") for dim in range(1, 11)
+        ],
         "then kernel AIS": partial(storage.ais, X[0], estimator="kernel"),
-        "then transfer entropy": partial(transfer.transfer_entropy, Y[0], X[0]),
+        "then transfer entropy": partial(transfer.transfer_entropy, Y[0], X[0], estimator="ksg"),
         "then Ragwitz' criterion": partial(ragwitz.choose_embedding, [X[:1]]),
     }.items():
         steps[name] = timed(call)[1]

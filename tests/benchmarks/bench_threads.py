@@ -18,7 +18,11 @@ def run(n_threads):
     """Return the values, the seconds that passed, and the CPU seconds of the whole process."""
     start, cpu_start = time.perf_counter(), time.process_time()
     with ThreadPoolExecutor(n_threads) as pool:
-        values = [*pool.map(lambda n: ais(SIGNALS["meg_paper"], 4, 3, seed=n), range(N_SOURCES))]
+        values = [
+            *pool.map(
+                lambda n: ais(SIGNALS["meg_paper"], 4, 3, estimator="ksg", seed=n), range(N_SOURCES)
+            )
+        ]
     return values, time.perf_counter() - start, time.process_time() - cpu_start
 
 
