@@ -115,14 +115,12 @@ def test_one_recording_of_each_state_is_refused_but_its_shuffled_trials_show_alp
         signals, sets = features_of(study, name)
         assert "single block" in decode_subject(signals, sets, **settings).subjects["status"].item()
         order = np.random.default_rng(0).permutation(len(signals.trials))
-        shuffled = replace(signals, trials=signals.trials.iloc[order].drop(columns="file"))
+        shuffled = replace(signals, trials=signals.trials.iloc[order].drop(columns=["file", "run"]))
         sets = {"all": replace(sets["all"], values=sets["all"].values[order])}
         results.append(decode_subject(shuffled, sets, **settings))
     result = compared(study, results)
     assert len(result.subjects) == 14
-    # A random order can look like blocks, which have no binomial threshold.
-    assert result.subjects["n_blocks"].count() <= 1
-    assert (result.subjects["accuracy"] > result.subjects["chance"].fillna(0.5)).all()
+    assert (result.subjects["accuracy"] > result.subjects["chance"]).all()
     assert result.group["accuracy"].item() > 0.85
     assert set(result.use.groupby("band")[["share", "n_dominant"]].sum().idxmax()) == {"alpha"}
 
