@@ -85,3 +85,13 @@ def test_default_ranges_end_at_half_the_rate_by_themselves():
 def test_check_refuses_what_a_later_job_would_refuse_or_cut_short(blocks, message):
     [problem] = checked(**blocks)
     assert message in problem
+
+
+def test_an_area_that_the_atlas_lacks_is_refused_before_the_run():
+    def found(label):
+        typed = {"simulate": {"study": "faces"}, "trials": {"window": [-1, 0]}, "space": "source"}
+        return survey_study(load_study(overrides=typed | {"regions": {"labels": [label]}}))[1]
+
+    assert found("left fusiform") == []
+    (problem,) = found("left fusifrom")
+    assert "no source lies in 'left fusifrom'" in problem

@@ -98,12 +98,13 @@ def _across_subjects(study: Study, surveys: dict[str, Survey]) -> Iterator[str]:
 
 
 def _planned_sources(config: Settings, channels: list[str]) -> pd.DataFrame:
-    if config.space != "source" and config.atlas is None:
+    if config.atlas:
+        from aisflow.sources.atlas import Atlas
+
+        Atlas.read(config.atlas)  # to refuse a damaged one now
+    if config.space != "source":
         return pd.DataFrame({"source": channels})
-    from aisflow.sources.atlas import Atlas
     from aisflow.sources.grid import source_grid
 
     source = config.source
-    grid = source_grid(spacing=source.spacing, margin=source.margin, grid=source.grid)
-    named = Atlas.read(config.atlas).name(grid)
-    return named if config.space == "source" else pd.DataFrame({"source": channels})
+    return source_grid(spacing=source.spacing, margin=source.margin, grid=source.grid)

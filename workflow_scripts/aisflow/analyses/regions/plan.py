@@ -62,14 +62,17 @@ def count_links(work: Workload) -> int:
 def place_problems(
     regions: RegionSettings, settings: Settings, sources: "pd.DataFrame"
 ) -> Iterator[str]:
-    from aisflow.analyses.regions.group import areas_of  # SciPy and MNE are slow to import
-    from aisflow.recordings.channels.names import find_channel
+    if regions.labels and settings.space == "source":
+        from aisflow.analyses.regions.group import areas_of  # SciPy and MNE are slow to import
+        from aisflow.sources.atlas import Atlas
 
-    try:
-        areas_of(regions.labels or [], sources)
-    except StudyError as error:
-        yield from error.problems
+        try:
+            areas_of(regions.labels, Atlas.read(settings.atlas).name(sources))
+        except StudyError as error:
+            yield from error.problems
     if settings.space != "source" and (channels := list(sources["source"])):
+        from aisflow.recordings.channels.names import find_channel
+
         for name in regions.names or ():
             if find_channel(name, channels) is None:
                 yield f"`regions.names` has no source '{name}'. {suggestion(name, channels)}"
